@@ -1,0 +1,49 @@
+"""Every error of the package. Each also derives from the builtin that a caller would catch."""
+
+
+class CatalogError(Exception):
+    """Base class. The message says what went wrong, why, and what to do next."""
+
+
+class InputError(CatalogError, ValueError):
+    """An argument is not what it must be: no label, no irrep, no special unitary matrix."""
+
+
+class LimitError(InputError):
+    """The request is larger than a documented limit, or than the free disk space."""
+
+
+class NotFoundError(CatalogError, KeyError):
+    """A well-formed irrep, state or matrix name that is not there."""
+
+    def __str__(self) -> str:
+        # KeyError would print the message's repr.
+        return Exception.__str__(self)
+
+
+class DamagedError(CatalogError, ValueError):
+    """A file or an archive does not hold what it should."""
+
+
+class VersionError(CatalogError, ValueError):
+    """A catalog, archive or file has a format version newer than this release reads."""
+
+
+class StorageError(CatalogError, OSError):
+    """The file system refused: a full disk, no permission, an output in the way."""
+
+
+class NoCatalogError(StorageError, FileNotFoundError):
+    """There is no catalog at the path."""
+
+
+class BusyError(StorageError):
+    """Another process is writing to the catalog."""
+
+
+class WorkerError(CatalogError, RuntimeError):
+    """A worker process or a cluster failed."""
+
+
+class MissingExtraError(CatalogError, ImportError):
+    """The feature needs an optional dependency that is not installed."""

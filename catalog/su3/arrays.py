@@ -1,0 +1,118 @@
+"""The plain arrays in which matrices and labels pass between layers.
+
+SciPy takes longer to import than most commands take to run, so it loads only when a SciPy
+matrix is asked for.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from catalog.errors import DamagedError
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Ints = NDArray[np.integer[Any]]
+States = NDArray[np.void]
+
+STATE = np.dtype(
+    [
+        ("p", "i8"),
+        ("q", "i8"),
+        ("s", "f8"),
+        ("sigma", "f8"),
+        ("u3", "f8"),
+        ("y", "f8"),
+        ("row", "i8"),
+    ]
+)
+
+
+class Csr(NamedTuple):
+    """A square matrix in compressed rows: float64 values, int32 columns and row starts."""
+
+    data: Floats
+    indices: Ints
+    indptr: Ints
+
+    @classmethod
+    def of(cls, matrix: csr_array) -> Csr:
+        """The arrays of a SciPy matrix, whose index width depends on SciPy's version."""
+        return cls(
+            matrix.data,
+            matrix.indices.astype(np.int32, copy=False),
+            matrix.indptr.astype(np.int32, copy=False),
+        )
+
+    def scipy(self, *, copy: bool = False) -> csr_array:
+        from scipy.sparse import csr_array
+
+        dim = len(self.indptr) - 1
+        return csr_array(tuple(self), shape=(dim, dim), copy=copy)
+
+    def checked(self, name: str) -> csr_array:
+        """The SciPy matrix of arrays from outside, of any numeric type."""
+        check_indices(name, self, self.indptr.size - 1)
+        return self.scipy()
+
+    def transposed(self) -> Csr:
+        return Csr.of(self.scipy().T.tocsr())
+
+    def rows(self) -> Ints:
+        """The row of each stored entry."""
+        return np.repeat(np.arange(len(self.indptr) - 1), np.diff(self.indptr))
+
+
+def check_indices(name: str, matrix: Csr, dim: int) -> None:
+    """Refuse arrays that are no dim×dim matrix. SciPy would follow a bad index out of them."""
+    data, indices, indptr = matrix
+    if (
+        {indices.dtype.kind, indptr.dtype.kind} - {"i", "u"}
+        or dim < 1
+        or indptr.shape != (dim + 1,)
+        or not data.shape == indices.shape == (indptr[-1],)
+        or indptr[0] != 0
+        or (indptr[1:] < indptr[:-1]).any()
+        or (data.size and (indices.min() < 0 or indices.max() >= dim))
+    ):
+        raise DamagedError(f"{name} has sparse indices out of range")
+
+
+class Labels(NamedTuple):
+    """s, σ and u3 of every state in row order, as float64, which holds half-integers exactly."""
+
+    s: Floats
+    sigma: Floats
+    u3: Floats
+
+    @property
+    def two_s(self) -> Ints:
+        return (2 * self.s).astype(np.int64)
+
+    @property
+    def three_y(self) -> Ints:
+        return (4 * self.u3 + 2 * self.sigma).astype(np.int64)
+
+
+def state_table(p: Ints | int, q: Ints | int, labels: Labels, row: Ints) -> States:
+    """The structured array of labels that users get."""
+    table = np.empty(len(row), STATE)
+    for name, column in zip(
+        STATE.names or (), (p, q, *labels, labels.three_y / 3, row), strict=True
+    ):
+        table[name] = column
+    return table
+
+
+def same_bits(first: tuple[NDArray[Any], ...], second: tuple[NDArray[Any], ...]) -> bool:
+    """Whether arrays agree pairwise in type and in every bit, so that −0.0 is not 0.0."""
+    return all(
+        a.dtype == b.dtype and np.array_equal(a.view(f"i{a.itemsize}"), b.view(f"i{b.itemsize}"))
+        for a, b in zip(first, second, strict=True)
+    )

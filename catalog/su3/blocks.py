@@ -1,0 +1,60 @@
+"""The paper's block constants u², one for each nonzero block of U+.
+
+Two formulas in the pattern labels k = q + a and l = q − b (see `basis`) cover the paper's six
+regions. Both take the block's row multiplet, need p ≥ q, and give (numerator, denominator).
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from catalog.su3.arrays import Ints, Labels
+from catalog.su3.basis import multiplet_grid
+from catalog.su3.irrep import Irrep
+
+
+def from_lower_spin(p: int, q: int, a: Ints, b: Ints) -> tuple[Ints, Ints]:
+    """Column (k−1, l): u² = (k+1)(k−q)(p+q−k+1) / ((k−l)(k−l+1)). The paper's ltc, ldm, lbc."""
+    k, l = q + a, q - b
+    # k = l only where the numerator vanishes.
+    return (k + 1) * (k - q) * (p + q - k + 1), np.maximum((k - l) * (k - l + 1), 1)
+
+
+def from_higher_spin(p: int, q: int, a: Ints, b: Ints) -> tuple[Ints, Ints]:
+    """Column (k, l−1): u² = l(q−l+1)(p+q−l+2) / (k−l+2). The paper's utc, udm, ubc."""
+    k, l = q + a, q - b
+    return l * (q - l + 1) * (p + q - l + 2), k - l + 2
+
+
+def multiplet_order(labels: Labels) -> list[tuple[int, int]]:
+    """(2s, 3Y) of each multiplet, in the order of the rows."""
+    lead = labels.sigma == labels.s
+    return list(zip(labels.two_s[lead].tolist(), labels.three_y[lead].tolist(), strict=True))
+
+
+def block_constants(irrep: Irrep, labels: Labels) -> dict[tuple[int, int], Fraction]:
+    """u² by the (row, column) multiplets of U+, counted from 1 in the order of `labels`."""
+    conjugated = irrep.q > irrep.p
+    p, q = max(irrep.p, irrep.q), min(irrep.p, irrep.q)
+    number = {key: i for i, key in enumerate(multiplet_order(labels), 1)}
+    a, b, _ = multiplet_grid(p, q)
+    two_s, three_y = (a + b).tolist(), (3 * (a - b) - 2 * (p - q)).tolist()
+    constants = {}
+    for formula, step in ((from_lower_spin, -1), (from_higher_spin, 1)):
+        tops, bottoms = (part.tolist() for part in formula(p, q, a, b))
+        for n, y, top, bottom in zip(two_s, three_y, tops, bottoms, strict=True):
+            if top and conjugated:
+                constants[number[n + step, 3 - y], number[n, -y]] = Fraction(top, bottom)
+            elif top:
+                constants[number[n, y], number[n + step, y - 3]] = Fraction(top, bottom)
+    return dict(sorted(constants.items()))
+
+
+def region(irrep: Irrep, two_s_row: int, two_s_column: int) -> str:
+    """The paper's name for the formula that gives a block: utc, ltc, udm, ldm, ubc or lbc."""
+    p, q = max(irrep.p, irrep.q), min(irrep.p, irrep.q)
+    side = "u" if (two_s_row < two_s_column) == (irrep.p >= irrep.q) else "l"
+    larger = max(two_s_row, two_s_column)
+    if larger < q or (larger == q == 1 and side == "l"):
+        return f"{side}tc"
+    return f"{side}bc" if larger > p + 1 else f"{side}dm"

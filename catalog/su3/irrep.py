@@ -1,0 +1,157 @@
+"""The label of an irreducible representation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from catalog.errors import InputError
+from catalog.su3 import names
+from catalog.su3.arrays import Complexes
+from catalog.su3.character import character
+from catalog.su3.display import html_table
+from catalog.su3.labels import whole
+from catalog.su3.limits import check_level
+from catalog.su3.products import decompose
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Irrep:
+    """The irrep (p,q): an immutable label that holds no matrices, ordered by p and then q.
+
+    >>> decuplet = Irrep(3, 0)
+    >>> decuplet.dim, decuplet.casimir2, decuplet.conjugate.name
+    (10, Fraction(6, 1), '10bar')
+    >>> {irrep.name: count for irrep, count in (Irrep(1, 0) * Irrep(0, 1)).items()}
+    {'1': 1, '8': 1}
+    """
+
+    p: int
+    q: int
+
+    def __post_init__(self) -> None:
+        for name, value in (("p", self.p), ("q", self.q)):
+            if type(value) is not int or value < 0:
+                object.__setattr__(self, name, whole(value, name))
+
+    @classmethod
+    def parse(cls, text: str) -> Irrep:
+        """The irrep written as a pair or named by its dimension.
+
+        >>> Irrep.parse("(2, 1)"), Irrep.parse("10bar"), Irrep.parse("15'")
+        (Irrep(p=2, q=1), Irrep(p=0, q=3), Irrep(p=4, q=0))
+        """
+        return cls(*names.parse(str(text)))
+
+    @property
+    def dim(self) -> int:
+        """The number of states."""
+        return names.dimension(self.p, self.q)
+
+    @property
+    def level(self) -> int:
+        """p + q."""
+        return self.p + self.q
+
+    @property
+    def triality(self) -> int:
+        """(p − q) mod 3."""
+        return (self.p - self.q) % 3
+
+    @property
+    def casimir2(self) -> Fraction:
+        """The value of FᵃFᵃ."""
+        p, q = self.p, self.q
+        return Fraction(p * p + p * q + q * q + 3 * p + 3 * q, 3)
+
+    @property
+    def casimir3(self) -> Fraction:
+        """The value of d_abc FᵃFᵇFᶜ."""
+        p, q = self.p, self.q
+        return Fraction((p - q) * (2 * p + q + 3) * (p + 2 * q + 3), 18)
+
+    @property
+    def name(self) -> str:
+        """The dimension, a prime for each pair of that dimension with smaller C₂, `bar` if q > p."""
+        return names.name_of(self.p, self.q)
+
+    @property
+    def conjugate(self) -> Irrep:
+        """(q,p)."""
+        return Irrep(self.q, self.p)
+
+    def character(self, U: ArrayLike) -> Complexes:
+        """The trace of D(U), for one special unitary U of shape (3, 3) or a stack (..., 3, 3).
+
+        >>> float(Irrep(1, 1).character(np.eye(3)).real)
+        8.0
+        """
+        check_level(self.level, str(self))
+        return character(self.p, self.q, U)
+
+    def __mul__(self, other: Irrep) -> dict[Irrep, int]:
+        if not isinstance(other, Irrep):
+            return NotImplemented
+        terms = decompose((self.p, self.q), (other.p, other.q))
+        by_size = sorted(terms, key=lambda pair: (names.dimension(*pair), pair[1]))
+        return {Irrep(*pair): terms[pair] for pair in by_size}
+
+    def __str__(self) -> str:
+        return f"({self.p},{self.q})"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"SU(3) irrep {self} = {self.name}", facts(self))
+
+
+IrrepLike = Irrep | str | int | Sequence[int]
+
+
+def as_irrep(value: object) -> Irrep:
+    """An irrep with matrices, from an `Irrep`, a pair, a name or a dimension."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Irrep):
+        irrep = value
+    elif isinstance(value, tuple | list) and len(value) == 2:
+        irrep = Irrep(*value)
+    elif isinstance(value, str | int | np.integer):
+        irrep = Irrep.parse(str(value))
+    else:
+        raise InputError(
+            f"{value!r} is no irrep. Give a pair such as (2, 1), or a name such as '8'"
+        )
+    check_level(irrep.level, str(irrep))
+    return irrep
+
+
+def as_irreps(values: Iterable[IrrepLike]) -> list[Irrep]:
+    """Distinct irreps in order, from a collection of anything that `as_irrep` takes."""
+    if isinstance(values, str | Irrep):
+        return [as_irrep(values)]
+    listed = list(values) if isinstance(values, Iterable) else [values]
+    if len(listed) == 2 and all(isinstance(value, int | np.integer) for value in listed):
+        raise InputError(
+            f"irreps={values!r} could be one pair or two dimensions. "
+            f"Write [({listed[0]}, {listed[1]})] or ['{listed[0]}', '{listed[1]}']"
+        )
+    return sorted({as_irrep(value) for value in listed})
+
+
+def up_to_level(max_level: int) -> list[Irrep]:
+    return [Irrep(p, q) for p in range(max_level + 1) for q in range(max_level + 1 - p)]
+
+
+def facts(irrep: Irrep) -> dict[str, object]:
+    """What a card of the irrep shows."""
+    return {
+        "dimension": irrep.dim,
+        "T-spin multiplets": (irrep.p + 1) * (irrep.q + 1),
+        "triality": irrep.triality,
+        "quadratic Casimir": irrep.casimir2,
+        "cubic Casimir": irrep.casimir3,
+        "conjugate": f"{irrep.conjugate} = {irrep.conjugate.name}",
+    }

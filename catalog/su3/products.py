@@ -1,0 +1,39 @@
+"""Tensor products of irreps."""
+
+from catalog.errors import LimitError
+
+Pair = tuple[int, int]
+
+_MAX_SMALLER_LEVEL = 1000
+
+
+def _singlets(first: Pair, second: Pair, third: Pair) -> int:
+    """How often the singlet occurs in a product of three irreps of total triality 0.
+
+    The closed form of Bégin, Mathieu and Walton for the su(3) Littlewood–Richardson rule.
+    """
+    ps, qs = zip(first, second, third, strict=True)
+    a = (2 * sum(ps) + sum(qs)) // 3
+    b = (sum(ps) + 2 * sum(qs)) // 3
+    lowest: int = max(sum(first), sum(second), sum(third), a - min(ps), b - min(qs))
+    highest: int = min(a, b)
+    return max(0, highest - lowest + 1)
+
+
+def decompose(first: Pair, second: Pair) -> dict[Pair, int]:
+    """The multiplicity of each (p, q) in the product."""
+    reach = min(sum(first), sum(second))
+    if reach > _MAX_SMALLER_LEVEL:
+        raise LimitError(
+            f"A product of two irreps beyond p+q = {_MAX_SMALLER_LEVEL} has too many terms to "
+            "list. Choose a smaller factor"
+        )
+    terms = {}
+    # Each highest weight lies below the sum of the two by i and j steps along the simple roots.
+    for i in range(reach + 1):
+        for j in range(reach + 1):
+            p = first[0] + second[0] - 2 * i + j
+            q = first[1] + second[1] - 2 * j + i
+            if p >= 0 and q >= 0 and (count := _singlets(first, second, (q, p))):
+                terms[p, q] = count
+    return terms

@@ -1,0 +1,92 @@
+"""The exact value ±√(a/b) behind each float, read off the matrices themselves.
+
+The square of an entry between T-spins s and t is a whole multiple of 1/(4n(n+1)), where
+n = 2·max(s, t), or of 1/4 if both vanish. Up to the level limit that multiple is below 2⁴⁷, so
+rounding finds it. No formula of the generator is involved.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from catalog.errors import DamagedError
+from catalog.su3.arrays import Floats, Ints
+from catalog.su3.limits import MAX_LEVEL
+
+
+class Radical(NamedTuple):
+    """numerator·√radicand/denominator in lowest terms, times i if `imaginary`."""
+
+    numerator: int
+    radicand: int
+    denominator: int
+    imaginary: bool = False
+
+    def spelled(self, root: str = "√{}", unit: str = "i", times: str = "",
+                over: str = "{}/{}") -> str:  # fmt: skip
+        """The value as text; the arguments are templates for another notation.
+
+        >>> Radical(1, 6, 2).spelled(), Radical(-3, 1, 2, True).spelled()
+        ('√6/2', '-3i/2')
+        """
+        factors = [unit] * self.imaginary + [root.format(self.radicand)] * (self.radicand != 1)
+        if abs(self.numerator) != 1 or not factors:
+            factors.insert(0, str(abs(self.numerator)))
+        text = times.join(factors)
+        if self.denominator != 1:
+            text = over.format(text, self.denominator)
+        return "-" + text if self.numerator < 0 else text
+
+
+# Every factor in an entry's square is at most p+q+2.
+_PRIMES = [n for n in range(2, MAX_LEVEL + 3) if all(n % m for m in range(2, math.isqrt(n) + 1))]
+
+
+@lru_cache(maxsize=2**16)
+def radical(signed_top: int, bottom: int, imaginary: bool = False) -> Radical:
+    """sign·√(|signed_top|/bottom), with the squares taken out of the root."""
+    common = math.gcd(signed_top, bottom)
+    bottom //= common
+    rest, outside, inside = abs(signed_top) // common * bottom, 1, 1
+    for prime in _PRIMES:
+        if prime * prime > rest:
+            break
+        while rest % (prime * prime) == 0:
+            rest //= prime * prime
+            outside *= prime
+        if rest % prime == 0:
+            rest //= prime
+            inside *= prime
+    common = math.gcd(outside, bottom)
+    sign = -1 if signed_top < 0 else 1
+    return Radical(sign * outside // common, inside * rest, bottom // common, imaginary)
+
+
+def squares(values: Floats, two_s_row: Ints, two_s_column: Ints) -> tuple[Ints, Ints, Ints]:
+    """±a and b for each value, and the positions whose value is not ±√(a/b) rounded as defined."""
+    n = np.maximum(np.maximum(two_s_row, two_s_column), 1)
+    bottom = 4 * n * (n + 1)
+    top = np.rint(np.minimum(values * values * bottom, 2.0**53))
+    wrong = np.flatnonzero(np.sqrt(top / bottom) != np.abs(values))
+    return np.copysign(top, values).astype(np.int64), bottom, wrong
+
+
+def exact_entries(name: str, matrix: Any, two_s: Ints) -> list[tuple[int, int, Radical]]:
+    """(row, column, value) of the nonzero entries of a generator, in row order."""
+    entries = matrix.tocoo()
+    imaginary = bool(entries.data.imag.any())
+    values = entries.data.imag if imaginary else entries.data.real
+    if name == "F8":
+        three_y = np.rint(values * math.sqrt(12)).astype(np.int64)
+        top, bottom = three_y * np.abs(three_y), np.full_like(three_y, 12)
+    else:
+        top, bottom, wrong = squares(values, two_s[entries.row], two_s[entries.col])
+        if wrong.size:
+            raise DamagedError(
+                f"{name}[{entries.row[wrong[0]]}, {entries.col[wrong[0]]}] is no rounded radical, "
+                "so these are not the catalog's numbers. Run: su3cat repair"
+            )
+    parts = (entries.row.tolist(), entries.col.tolist(), top.tolist(), bottom.tolist())
+    return [(i, j, radical(a, b, imaginary)) for i, j, a, b in zip(*parts, strict=True)]

@@ -1,0 +1,76 @@
+"""The paper's 29 equations, as data for the floating-point check and the exact proof."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+# A coefficient and the names of the zero, one or two matrices that it multiplies.
+Term = tuple[Fraction, tuple[str, ...]]
+
+_HALF = Fraction(1, 2)
+
+
+class Relation(NamedTuple):
+    """An equation whose terms sum to zero."""
+
+    name: str
+    terms: tuple[Term, ...]
+
+
+def _commutator(a: str, b: str, **value: int | Fraction) -> Relation:
+    factors = {name: {1: "", -1: "-"}.get(c, f"{c} ") for name, c in value.items()}  # type: ignore[arg-type]
+    text = " + ".join(factor + name for name, factor in factors.items()) or "0"
+    return Relation(
+        f"[{a}, {b}] = {text}",
+        (
+            (Fraction(1), (a, b)),
+            (Fraction(-1), (b, a)),
+            *((-Fraction(c), (name,)) for name, c in value.items()),
+        ),
+    )
+
+
+COMMUTATORS = (
+    _commutator("T3", "U3"),
+    _commutator("T3", "Tp", Tp=1),
+    _commutator("T3", "Tm", Tm=-1),
+    _commutator("T3", "Up", Up=-_HALF),
+    _commutator("T3", "Um", Um=_HALF),
+    _commutator("T3", "Vp", Vp=_HALF),
+    _commutator("T3", "Vm", Vm=-_HALF),
+    _commutator("U3", "Tp", Tp=-_HALF),
+    _commutator("U3", "Tm", Tm=_HALF),
+    _commutator("U3", "Up", Up=1),
+    _commutator("U3", "Um", Um=-1),
+    _commutator("U3", "Vp", Vp=_HALF),
+    _commutator("U3", "Vm", Vm=-_HALF),
+    _commutator("Tp", "Up", Vp=1),
+    _commutator("Tm", "Um", Vm=-1),
+    _commutator("Tp", "Um"),
+    _commutator("Tm", "Up"),
+    _commutator("Tp", "Vp"),
+    _commutator("Tm", "Vm"),
+    _commutator("Tp", "Vm", Um=-1),
+    _commutator("Tm", "Vp", Up=1),
+    _commutator("Up", "Vp"),
+    _commutator("Um", "Vm"),
+    _commutator("Up", "Vm", Tm=1),
+    _commutator("Um", "Vp", Tp=-1),
+    _commutator("Tp", "Tm", T3=2),
+    _commutator("Up", "Um", U3=2),
+    _commutator("Vp", "Vm", U3=2, T3=2),
+)
+
+
+def casimir(value: Fraction) -> Relation:
+    """½ Σ {X+, X−} + T3² + (2U3 + T3)²/3 = C₂, for X = T, U, V."""
+    return Relation(
+        f"Casimir F·F = {value}",
+        (
+            *((_HALF, (x + a, x + b)) for x in "TUV" for a, b in ("pm", "mp")),
+            (Fraction(4, 3), ("T3", "T3")),
+            (Fraction(4, 3), ("U3", "U3")),
+            (Fraction(2, 3), ("T3", "U3")),
+            (Fraction(2, 3), ("U3", "T3")),
+            (-value, ()),
+        ),
+    )

@@ -1,0 +1,230 @@
+"""An irrep's matrices and labels, and what one does with them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from catalog.errors import InputError, NotFoundError
+from catalog.extras import require
+from catalog.su3 import blocks, gelfand_tsetlin, operators
+from catalog.su3.arrays import Complexes, Csr, Ints, States, same_bits, state_table
+from catalog.su3.display import html_table
+from catalog.su3.irrep import Irrep, facts
+from catalog.su3.labels import Label, doubled, doubled_spin, fraction_text, whole
+from catalog.su3.radicals import Radical, exact_entries
+from catalog.su3.sources import Source
+from catalog.su3.unitary import exponential
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    from catalog.su3.group import GroupAction
+
+
+class _Matrix:
+    """The attribute `rep.Up`, short for `rep["Up"]`."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, rep: Mapping[str, csr_array] | None, owner: type) -> csr_array:
+        return self if rep is None else rep[self._name]
+
+    def __set__(self, rep: object, value: object) -> None:
+        raise AttributeError(f"{self._name} is read-only. Change a copy: dict(rep)")
+
+
+class Representation(Mapping[str, "csr_array"]):
+    """The eight matrices of an irrep, as a mapping from Tp Tm T3 Up Um U3 Vp Vm.
+
+    It comes from `generate` or a `Catalog`. Every array that it returns is the caller's own copy.
+
+    >>> from catalog import generate
+    >>> octet = generate(1, 1)
+    >>> octet.Up.shape, octet.row(s=1, sigma=0, u3=0)
+    ((8, 8), 6)
+    """
+
+    Tp, Tm, T3, Up, Um, U3, Vp, Vm = (_Matrix() for _ in range(8))
+
+    def __init__(self, irrep: Irrep, source: Source) -> None:
+        self._irrep = irrep
+        self._source = source
+        self._lowering: dict[str, Csr] = {}
+
+    @property
+    def irrep(self) -> Irrep:
+        return self._irrep
+
+    @property
+    def basis(self) -> str:
+        """Either "paper" or "gt"."""
+        return "gt" if isinstance(self._source, gelfand_tsetlin.Reordered) else "paper"
+
+    @property
+    def states(self) -> States:
+        """The labels in row order: a structured array of p, q, s, sigma, u3, y and row."""
+        rows = np.arange(self.irrep.dim)
+        return state_table(self.irrep.p, self.irrep.q, self._source.labels(), rows)
+
+    @property
+    def patterns(self) -> Ints:
+        """The Gelfand–Tsetlin pattern (k, l, m) of each row, shape (d, 3)."""
+        return gelfand_tsetlin.patterns(self.irrep, self._source.labels())
+
+    def F(self, a: int) -> csr_array:
+        """The hermitian generator Fᵃ, a = 1…8: sparse, complex128."""
+        if (index := whole(a, "a", minimum=1)) > 8:
+            raise InputError(f"There is no F{index}. Choose a from 1 to 8")
+        return self._named(f"F{index}")
+
+    def row(self, s: Label, sigma: Label, u3: Label) -> int:
+        """The row, from 0, of the state with these labels."""
+        key = (doubled_spin(s) / 2, doubled(sigma, "sigma") / 2, doubled(u3, "u3") / 2)
+        labels = self._source.labels()
+        rows = np.flatnonzero(labels.u3 == key[2])
+        rows = rows[(labels.s[rows] == key[0]) & (labels.sigma[rows] == key[1])]
+        if not rows.size:
+            raise NotFoundError(
+                f"{self.irrep} has no state (s, σ, u3) = ({', '.join(map(fraction_text, key))}). "
+                "Its states are in rep.states"
+            )
+        return int(rows[0])
+
+    def element(self, name: str, bra: Sequence[Label], ket: Sequence[Label]) -> float | complex:
+        """⟨bra|name|ket⟩, where each state is (s, sigma, u3); complex for F1…F8.
+
+        >>> from catalog import generate
+        >>> generate(1, 0).element("Tp", ("1/2", "1/2", 0), ("1/2", "-1/2", "1/2"))
+        1.0
+        """
+        name = operators.matrix_name(name)
+        row, column = self._row_of(bra), self._row_of(ket)
+        if name in operators.F_NAMES:
+            return complex(self._named(name)[row, column])
+        data, indices, indptr = self._arrays(name)
+        span = slice(indptr[row], indptr[row + 1])
+        return float(data[span][indices[span] == column].sum())
+
+    def block_constants(self) -> dict[tuple[int, int], Fraction]:
+        """The paper's u² for each nonzero block (i, j) of U+, counting multiplets from 1."""
+        return blocks.block_constants(self.irrep, self._source.labels())
+
+    def exact(self, name: str) -> Any:
+        """One of the eight matrices, or of F1…F8, as a SymPy sparse matrix of radicals.
+
+        >>> from catalog import generate
+        >>> generate(1, 1).exact("Up")[0, 1]
+        sqrt(6)/2
+        """
+        sympy = require("sympy", "exact")
+        entries = self._exact_entries(operators.matrix_name(name))
+        values = {
+            x: sympy.Rational(x.numerator, x.denominator)
+            * sympy.sqrt(x.radicand)
+            * (sympy.I if x.imaginary else 1)
+            for x in {x for _, _, x in entries}
+        }
+        dim = self.irrep.dim
+        return sympy.SparseMatrix(dim, dim, {(i, j): values[x] for i, j, x in entries})
+
+    def in_basis(self, basis: str) -> Representation:
+        """The same irrep in the "paper" basis or the Gelfand–Tsetlin basis, "gt".
+
+        >>> from catalog import generate
+        >>> generate(1, 0).in_basis("gt").T3.diagonal()
+        array([ 0.5, -0.5,  0. ])
+        """
+        wanted = str(basis).strip().lower()
+        if wanted not in ("paper", "gt"):
+            raise InputError(f"There is no basis {basis!r}. Choose 'paper' or 'gt'")
+        if wanted == self.basis:
+            return self
+        if isinstance(self._source, gelfand_tsetlin.Reordered):
+            return Representation(self.irrep, self._source.paper)
+        return Representation(self.irrep, gelfand_tsetlin.Reordered(self.irrep, self._source))
+
+    def exp(self, theta: ArrayLike) -> Complexes:
+        """exp(i θₐFᵃ), dense, for real θ of shape (8,) or (..., 8)."""
+        return self.D(exponential(theta))
+
+    def D(self, U: ArrayLike) -> Complexes:
+        """The dense matrix of a special unitary U of shape (3, 3) or (..., 3, 3), rows (u, d, s).
+
+        >>> from catalog import generate
+        >>> U = np.array([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
+        >>> np.allclose(generate(1, 0).in_basis("gt").D(U), U)
+        True
+        """
+        return self._group.matrices(U)
+
+    def apply(self, U: ArrayLike, vectors: ArrayLike) -> Complexes:
+        """D(U) @ vectors, of shape (d,) or (d, n), without forming D(U). U may be a stack."""
+        return self._group.apply(U, vectors)
+
+    def __getitem__(self, name: str) -> csr_array:
+        return self._arrays(operators.matrix_name(name, operators.NAMES)).scipy(copy=True)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(operators.NAMES)
+
+    def __len__(self) -> int:
+        return len(operators.NAMES)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Representation):
+            return NotImplemented
+        return (
+            (self.irrep, self.basis) == (other.irrep, other.basis)
+            and all(same_bits(self._arrays(n), other._arrays(n)) for n in operators.INDEPENDENT)
+            and same_bits(self._source.labels(), other._source.labels())
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Representation, (self._irrep, self._source)
+
+    def __repr__(self) -> str:
+        dim = self.irrep.dim
+        return f"<Representation {self.irrep} = {self.irrep.name}: {dim}×{dim}, {self.basis} basis>"
+
+    def _repr_html_(self) -> str:
+        rows = {**facts(self.irrep), "basis": self.basis, "matrices": " ".join(self)}
+        return html_table(f"Matrices of the SU(3) irrep {self.irrep} = {self.irrep.name}", rows)
+
+    def _arrays(self, name: str) -> Csr:
+        """One of the eight matrices, shared and not to be changed."""
+        if name not in operators.RAISING_OF:
+            return self._source.matrix(name)
+        if name not in self._lowering:
+            self._lowering[name] = self._source.matrix(operators.RAISING_OF[name]).transposed()
+        return self._lowering[name]
+
+    def _named(self, name: str) -> csr_array:
+        """One of the eight matrices or of F1…F8."""
+        if name in operators.NAMES:
+            return self[name]
+        matrix = operators.hermitian(self, name)
+        matrix.data += 0  # turns −0.0 into 0.0
+        return matrix
+
+    def _exact_entries(self, name: str) -> list[tuple[int, int, Radical]]:
+        return exact_entries(name, self._named(name), self._source.labels().two_s)
+
+    def _row_of(self, state: object) -> int:
+        if isinstance(state, np.void):
+            return self.row(state["s"], state["sigma"], state["u3"])
+        if isinstance(state, tuple | list | np.ndarray) and len(state) == 3:
+            return self.row(*state)
+        raise InputError(f"{state!r} is no state. Give (s, sigma, u3), such as (1, 0, '1/2')")
+
+    @cached_property
+    def _group(self) -> GroupAction:
+        from catalog.su3.group import GroupAction  # loads SciPy
+
+        return GroupAction(self._source)
