@@ -1,0 +1,100 @@
+"""Verified generator matrices of the irreps of SU(3), after R. Shurtleff, arXiv:0908.3864.
+
+The names in `__all__` are the public interface; every submodule is private. Each name is imported
+on first use, so that a command or a worker loads only the libraries that it needs.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from catalog.errors import (
+    BusyError,
+    CatalogError,
+    DamagedError,
+    InputError,
+    LimitError,
+    MissingExtraError,
+    NoCatalogError,
+    NotFoundError,
+    StorageError,
+    VersionError,
+    WorkerError,
+)
+from catalog.version import __version__
+
+_HOMES = {
+    "AuditReport": "pipeline.audit",
+    "BuildReport": "pipeline.build",
+    "Catalog": "reader",
+    "CheckReport": "formats.check",
+    "Irrep": "su3.irrep",
+    "Representation": "su3.representation",
+    "VerifyReport": "su3.verification",
+    "audit": "pipeline.audit",
+    "build": "pipeline.build",
+    "check": "formats.check",
+    "export": "formats.export",
+    "generate": "su3.generators",
+    "pack": "pipeline.pack",
+    "plot": "plots",
+    "repair": "pipeline.repair",
+    "unpack": "pipeline.unpack",
+    "verify": "su3.verification",
+}
+
+if _TYPE_CHECKING:
+    from catalog.formats.check import CheckReport, check
+    from catalog.formats.export import export
+    from catalog.pipeline.audit import AuditReport, audit
+    from catalog.pipeline.build import BuildReport, build
+    from catalog.pipeline.pack import pack
+    from catalog.pipeline.repair import repair
+    from catalog.pipeline.unpack import unpack
+    from catalog.plots import plot
+    from catalog.reader import Catalog
+    from catalog.su3.generators import generate
+    from catalog.su3.irrep import Irrep
+    from catalog.su3.representation import Representation
+    from catalog.su3.verification import VerifyReport, verify
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'catalog' has no attribute {name!r}")
+        return getattr(_import_module(f"catalog.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
+__all__ = [
+    "AuditReport",
+    "BuildReport",
+    "BusyError",
+    "Catalog",
+    "CatalogError",
+    "CheckReport",
+    "DamagedError",
+    "InputError",
+    "Irrep",
+    "LimitError",
+    "MissingExtraError",
+    "NoCatalogError",
+    "NotFoundError",
+    "Representation",
+    "StorageError",
+    "VerifyReport",
+    "VersionError",
+    "WorkerError",
+    "__version__",
+    "audit",
+    "build",
+    "check",
+    "export",
+    "generate",
+    "pack",
+    "plot",
+    "repair",
+    "unpack",
+    "verify",
+]

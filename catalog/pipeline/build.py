@@ -1,0 +1,103 @@
+"""Building what a catalog lacks."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from catalog.errors import InputError
+from catalog.files import PathLike
+from catalog.pipeline import scheduling, steps
+from catalog.pipeline.progress import Progress
+from catalog.store.layout import Folder
+from catalog.store.queries import Index
+from catalog.store.records import estimated_size, index_size
+from catalog.su3.irrep import Irrep, IrrepLike, as_irreps, up_to_level
+from catalog.su3.labels import whole
+from catalog.su3.limits import check_level
+
+_WAY_ROUND = "Lower N, set --max-dim, or choose another disk with -C"
+
+
+@dataclass(frozen=True)
+class BuildReport:
+    """What `build` did or, in a dry run, would do.
+
+    `built` are the new irreps, with `states` states and `size` bytes (in a dry run an estimate,
+    index included). `present` counts those asked for that were there already. `max_error` is the
+    worst residual of all that were asked for, and None in a dry run.
+    """
+
+    path: Path
+    built: tuple[Irrep, ...] = field(repr=False)
+    present: int
+    states: int
+    size: int
+    max_error: float | None
+    seconds: float
+
+
+def _requested(max_level: object, irreps: Iterable[IrrepLike], max_dim: object) -> set[Irrep]:
+    requested = set(as_irreps(irreps))
+    largest = None if max_dim is None else whole(max_dim, "max_dim", minimum=1)
+    if max_level is not None:
+        level = whole(max_level, "N")
+        check_level(level, f"N = {level}")
+        requested.update(i for i in up_to_level(level) if largest is None or i.dim <= largest)
+    elif not requested:
+        raise InputError("Nothing to build. Give the largest p+q (su3cat build 10), or an --irrep")
+    return requested
+
+
+def build(
+    path: PathLike | None = None,
+    max_level: int | None = None,
+    *,
+    irreps: Iterable[IrrepLike] = (),
+    max_dim: int | None = None,
+    jobs: int | None = None,
+    executor: Any = None,
+    scheduler: str | None = None,
+    dry_run: bool = False,
+    progress: Progress | None = None,
+) -> BuildReport:
+    """Build, verify and index whatever is missing of the irreps asked for.
+
+    Those are `irreps`, and all with p+q ≤ `max_level` and at most `max_dim` states. The work runs
+    in `jobs` processes, on a `concurrent.futures` `executor` or Dask client, or on the Dask
+    `scheduler` at an address. `progress` is called with the irreps done, the irreps in all, and
+    the fraction of the work done.
+
+    >>> len(build("my-catalog", max_level=3).built)
+    10
+    >>> build("my-catalog", max_level=3).built
+    ()
+    """
+    start = time.monotonic()
+    folder, requested = Folder.at(path), _requested(max_level, irreps, max_dim)
+    scheduling.check_options(jobs, executor, scheduler)
+    records = Index(folder).records() if folder.require_catalog_or_room() else {}
+    sizes = folder.stored_irreps()
+    missing = requested - steps.intact(records, sizes) - (sizes.keys() - records.keys())
+    size, max_error = estimated_size(missing), None
+    if not dry_run:
+        if missing:  # the index is replaced by way of a draft and a copy of that
+            folder.require_space(size + 2 * index_size([*records, *missing]), _WAY_ROUND)
+        with scheduling.runner(jobs, executor, scheduler) as runner:
+            with steps.extending(folder) as writer:
+                sizes = folder.stored_irreps()  # again, now that no one else writes
+                unsound = steps.adopt(writer, sizes, runner)
+                missing = unsound | requested - steps.intact(writer.records, sizes)
+                steps.make(writer, missing, runner, progress)
+        size = sum(writer.records[irrep].size for irrep in missing)
+        max_error = max((writer.records[irrep].max_error for irrep in requested), default=0.0)
+    return BuildReport(
+        path=folder.shown,
+        built=tuple(sorted(missing)),
+        present=len(requested - missing),
+        states=sum(irrep.dim for irrep in missing),
+        size=size,
+        max_error=max_error,
+        seconds=time.monotonic() - start,
+    )

@@ -1,0 +1,135 @@
+"""Workers on other machines: the same release, the same folder, and a scheduler that answers."""
+
+import logging
+import math
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from catalog.errors import WorkerError
+from catalog.extras import require
+from catalog.store.layout import Folder
+from catalog.version import __version__
+
+T = TypeVar("T")
+
+CONNECT_SECONDS = 5
+WORKERLESS_SECONDS = 60
+
+
+def _other_release(worker: str, theirs: str | None, ours: str) -> WorkerError:
+    has = f"su3-catalog {theirs}" if theirs else "no su3-catalog"
+    return WorkerError(
+        f"{worker} has {has}, but this is version {ours}. Install that on every node"
+    )
+
+
+@dataclass(frozen=True)
+class Site:
+    """What a worker must share with the caller. It goes with each task, for workers that join late."""
+
+    version: str
+    folder: Folder
+    witness: str
+    stamp: tuple[int, int, bytes] | None
+
+    @classmethod
+    def of(cls, folder: Folder, witness: str) -> "Site":
+        return cls(__version__, folder, witness, folder.stamp(witness))
+
+    def check(self) -> None:
+        if self.version != __version__:
+            raise _other_release("A worker", __version__, self.version)
+        if self.folder.stamp(self.witness) != self.stamp:
+            raise WorkerError(
+                f"A worker cannot see the folder {self.folder.root}. "
+                "Put the catalog on a file system that every node has at that path"
+            )
+
+    def run(self, call: Callable[[], T]) -> T:
+        self.check()
+        return call()
+
+
+@contextmanager
+def _scheduler_errors() -> Iterator[None]:
+    try:
+        yield
+    except WorkerError:
+        raise
+    except Exception as error:  # Dask has no common class for a lost connection
+        raise WorkerError(
+            f"The Dask cluster stopped answering ({type(error).__name__}: {error}). "
+            "Finished work is kept: start it and run the same command again"
+        ) from error
+
+
+class Cluster:
+    """A Dask client's workers."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._capacity = (0, math.inf)
+        self._asked = -math.inf
+        self._last_seen = time.monotonic()
+
+    def capacity(self) -> tuple[int, float]:
+        """Room for tasks and their bytes. Dask would wait for ever for workers; this does not."""
+        if (now := time.monotonic()) - self._asked >= 1:
+            with _scheduler_errors():
+                threads = sum(self._client.nthreads().values())
+                workers = self._client.scheduler_info().get("workers", {}).values()
+                # Recent releases of Dask list a few workers only.
+                per_thread = min(
+                    ((w["memory_limit"] or math.inf) / w["nthreads"] for w in workers), default=0
+                )
+            if threads:
+                self._last_seen = now
+            elif now - self._last_seen > WORKERLESS_SECONDS:
+                raise WorkerError(
+                    f"The Dask scheduler has had no worker for {WORKERLESS_SECONDS} s. "
+                    "Finished work is kept: start workers and run the same command again"
+                )
+            self._asked, self._capacity = now, (max(1, 4 * threads), 0.6 * per_thread * threads)
+        return self._capacity
+
+    def check_workers(self, site: Site) -> None:
+        def installed_version() -> str | None:
+            # Nested, so that it is sent by value and runs where the package is absent.
+            try:
+                return str(__import__("catalog").__version__)
+            except (ImportError, AttributeError):
+                return None
+
+        with _scheduler_errors():
+            for address, version in self._client.run(installed_version).items():
+                if version != site.version:
+                    raise _other_release(f"The worker {address}", version, site.version)
+            self._client.run(site.check)
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    distributed = require("distributed", "cluster")
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL)  # each failure is reported once, as a WorkerError
+    try:
+        try:
+            if not address.strip():
+                raise ValueError("the address is empty")
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise WorkerError(
+                f"No Dask scheduler answers at {address} ({error}). "
+                "Start one with 'dask scheduler', or check the address"
+            ) from error
+        with client:
+            yield client
+    finally:
+        log.setLevel(level)

@@ -1,0 +1,36 @@
+"""Mending a catalog."""
+
+from catalog.files import PathLike
+from catalog.pipeline import scheduling, steps
+from catalog.pipeline.audit import survey
+from catalog.pipeline.progress import Progress
+from catalog.store.layout import Folder
+from catalog.store.lock import locked
+from catalog.store.queries import Index
+from catalog.store.records import estimated_size, index_size
+from catalog.store.writer import writing
+
+
+def repair(
+    path: PathLike | None = None, *, jobs: int | None = None, progress: Progress | None = None
+) -> list[str]:
+    """Rebuild the damaged and missing files of a catalog and its index. Return the faults mended.
+
+    >>> repair("data/su3")
+    []
+    """
+    folder = Folder.at(path)
+    folder.require_catalog()
+    with scheduling.runner(jobs) as runner, locked(folder):
+        found = survey(folder, runner, exact=False, progress=progress)
+        if not (found.faults or found.unfinished):
+            with writing(folder, Index(folder).records()):  # restores the README, sweeps
+                return []
+        needed = estimated_size(found.unsound) + index_size(found.sound)
+        folder.require_space(needed, "Free some space and run the same command again")
+        with writing(folder, None) as writer:
+            writer.begin()
+            for record in found.sound.values():
+                writer.add(record)
+            steps.make(writer, found.unsound, runner, progress)
+    return found.faults

@@ -1,0 +1,163 @@
+"""Running tasks: in this process, in local workers, or on the caller's executor or cluster."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+from catalog.errors import CatalogError, InputError, WorkerError
+from catalog.pipeline import cluster, machine
+from catalog.pipeline.progress import work
+from catalog.pipeline.tasks import Outcome
+from catalog.store.layout import Folder
+from catalog.su3.irrep import Irrep
+from catalog.su3.labels import whole
+from catalog.workers import CrashError, WorkerPool
+
+_BYTES_PER_STATE = 1000  # the peak of a task
+_BYTES_PER_WORKER = 100 * 2**20
+_WORTH_WORKERS = 1_000_000  # states of work; less is done before workers would have started
+_REMOTE_WINDOW = 256
+
+
+class Task(NamedTuple):
+    irreps: tuple[Irrep, ...]
+    call: Callable[[], list[Outcome]]
+
+    @property
+    def memory(self) -> int:
+        return _BYTES_PER_STATE * self.irreps[0].dim
+
+
+class _Room(NamedTuple):
+    """How many tasks, and how many bytes of them, may be under way."""
+
+    tasks: int
+    memory: float
+
+
+Results = Iterator[tuple[Irrep, Outcome]]
+
+
+def _outcomes(task: Task, future: Future[list[Outcome]], untrusted: bool) -> list[Outcome]:
+    try:
+        return future.result()
+    except CrashError:
+        if untrusted:
+            return ["it makes the HDF5 library crash or hang"] * len(task.irreps)
+        raise
+    except CatalogError:
+        raise
+    except (Exception, CancelledError) as error:  # whatever an executor makes of a lost worker
+        raise WorkerError(
+            f"The work on {task.irreps[0]} failed ({type(error).__name__}: {error}). "
+            "Finished work is kept: run the same command again"
+        ) from error
+
+
+def _completed(
+    executor: Executor, tasks: Iterable[Task], room: Callable[[], _Room], untrusted: bool = False
+) -> Results:
+    """Each irrep's outcome as it arrives. One task may always run, however large."""
+    running: dict[Future[list[Outcome]], Task] = {}
+    waiting = iter(tasks)
+    task = next(waiting, None)
+    try:
+        while task is not None or running:
+            free = room()
+            while task is not None and len(running) < free.tasks:
+                if running and sum(t.memory for t in (*running.values(), task)) > free.memory:
+                    break
+                try:
+                    running[executor.submit(task.call)] = task
+                except RuntimeError as error:
+                    raise WorkerError(
+                        f"The executor takes no work ({error}). Give a live one"
+                    ) from error
+                task = next(waiting, None)
+            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                finished = running.pop(future)
+                yield from zip(finished.irreps, _outcomes(finished, future, untrusted), strict=True)
+    finally:
+        for future in running:
+            future.cancel()
+
+
+@dataclass
+class Runner:
+    """Where a command's tasks run."""
+
+    jobs: int | None
+    executor: Executor | None
+    dask: cluster.Cluster | None
+
+    def run(
+        self, tasks: list[Task], folder: Folder, witness: str, slow: bool = False
+    ) -> closing[Any]:
+        """The outcomes of tasks on a catalog, in which other machines must see the file `witness`.
+
+        `slow` tasks are worth workers however few states they have.
+        """
+        return closing(self._run(tasks, folder, witness, slow))
+
+    def run_untrusted(self, tasks: Iterable[Task]) -> closing[Any]:
+        """The outcomes of tasks that parse bytes of unknown origin, always in local workers."""
+        return closing(self._run_locally(tasks, untrusted=True))
+
+    def _run(self, tasks: list[Task], folder: Folder, witness: str, slow: bool) -> Results:
+        if not tasks:
+            return
+        if self.executor is not None:
+            site = cluster.Site.of(folder, witness)
+            tasks = [task._replace(call=partial(site.run, task.call)) for task in tasks]
+            if self.dask is None:
+                fixed = _Room(_REMOTE_WINDOW, 0.7 * machine.available_memory())
+                yield from _completed(self.executor, tasks, lambda: fixed)
+            else:
+                self.dask.check_workers(site)
+                capacity = self.dask.capacity
+                yield from _completed(self.executor, tasks, lambda: _Room(*capacity()))
+        elif self.jobs == 1 or (
+            self.jobs is None
+            and not slow
+            and work(i for task in tasks for i in task.irreps) < _WORTH_WORKERS
+        ):
+            for task in tasks:
+                yield from zip(task.irreps, task.call(), strict=True)
+        else:
+            yield from self._run_locally(tasks, untrusted=False)
+
+    def _run_locally(self, tasks: Iterable[Task], untrusted: bool) -> Results:
+        memory = 0.7 * machine.available_memory()
+        jobs = self.jobs or min(machine.usable_cores(), max(1, int(memory / 2 / _BYTES_PER_WORKER)))
+        room = _Room(4 * jobs, memory - jobs * _BYTES_PER_WORKER)
+        with WorkerPool(jobs) as pool:
+            yield from _completed(pool, tasks, lambda: room, untrusted)
+
+
+def check_options(jobs: object, executor: object, scheduler: str | None) -> int | None:
+    """The number of jobs, if the three ways to choose workers do not contradict each other."""
+    if sum(option is not None for option in (jobs, executor, scheduler)) > 1:
+        raise InputError("jobs, scheduler and executor each choose the workers. Give one of them")
+    if not (
+        executor is None or isinstance(executor, Executor) or hasattr(executor, "get_executor")
+    ):
+        raise InputError(
+            f"{executor!r} is no executor. Give a concurrent.futures one or a Dask client"
+        )
+    return None if jobs is None else whole(jobs, "jobs", minimum=1)
+
+
+@contextmanager
+def runner(jobs: object, executor: Any = None, scheduler: str | None = None) -> Iterator[Runner]:
+    count = check_options(jobs, executor, scheduler)
+    if scheduler is not None:
+        with cluster.connected(scheduler) as client, runner(None, client) as remote:
+            yield remote
+    elif hasattr(executor, "get_executor"):
+        # Not pure: equal arguments must not be answered from an earlier build's results.
+        yield Runner(None, executor.get_executor(pure=False), cluster.Cluster(executor))
+    else:
+        yield Runner(count, executor, None)

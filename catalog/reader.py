@@ -1,0 +1,222 @@
+"""Looking irreps and states up in a catalog."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from catalog.errors import InputError
+from catalog.files import PathLike
+from catalog.store import irrep_files
+from catalog.store.holdings import complete_level, counted, holdings, not_held
+from catalog.store.layout import FORMAT_VERSION, INDEX, Folder
+from catalog.store.queries import Index
+from catalog.store.records import Record, catalog_fingerprint
+from catalog.su3.arrays import STATE, States
+from catalog.su3.basis import Multiplets
+from catalog.su3.display import html_table
+from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
+from catalog.su3.labels import Label, whole
+from catalog.su3.limits import check_dense, format_size
+from catalog.su3.representation import Representation
+from catalog.su3.state_filter import StateFilter
+
+_STATES_PER_PIECE = 2**16
+
+
+def _bound(value: object, name: str) -> int | None:
+    return None if value is None else whole(value, name)
+
+
+class Catalog:
+    """A catalog, read-only: by default `$SU3_CATALOG`, else data/su3.
+
+    It holds no file open and takes no lock. Each call sees the catalog as it then stands, and one
+    `Catalog` can be shared between threads or pickled to other processes.
+
+    >>> with Catalog("data/su3") as cat:
+    ...     cat["15"].irrep, (2, 1) in cat
+    (Irrep(p=2, q=1), True)
+    """
+
+    def __init__(self, path: PathLike | None = None) -> None:
+        self._folder = Folder.at(path)
+        self._index = Index(self._folder)
+        self._index.check()
+
+    @property
+    def path(self) -> Path:
+        """The catalog's folder, absolute."""
+        return self._folder.root
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for two catalogs exactly if they list the same irreps with the same numbers."""
+        return catalog_fingerprint(self._index.records().values())
+
+    def info(self) -> dict[str, Any]:
+        """The summary that `su3cat info --json` prints."""
+        records = self._index.records()
+        index = self._folder.stamp(INDEX)
+        return {
+            "path": str(self.path),
+            "format_version": FORMAT_VERSION,
+            "irreps": len(records),
+            "states": sum(irrep.dim for irrep in records),
+            "holds": holdings(records),
+            "complete_level": complete_level(records),
+            "max_level": max((irrep.level for irrep in records), default=None),
+            "size": sum(record.size for record in records.values()) + (index[0] if index else 0),
+            "max_error": max((record.max_error for record in records.values()), default=0.0),
+            "unfinished": self._folder.is_unfinished(),
+            "fingerprint": catalog_fingerprint(records.values()),
+        }
+
+    def irreps(
+        self,
+        *,
+        max_level: int | None = None,
+        max_dim: int | None = None,
+        triality: int | None = None,
+    ) -> list[Irrep]:
+        """The irreps that pass every filter given, in order.
+
+        >>> [irrep.name for irrep in Catalog().irreps(max_dim=10, triality=0)]
+        ['1', '10bar', '8', '10']
+        """
+        level, dim = _bound(max_level, "max_level"), _bound(max_dim, "max_dim")
+        kind = _bound(triality, "triality")
+        if kind is not None and kind > 2:
+            raise InputError(f"triality = {triality!r} is not allowed. Give 0, 1 or 2")
+        return [
+            irrep
+            for irrep in self._index.records()
+            if (level is None or irrep.level <= level)
+            and (dim is None or irrep.dim <= dim)
+            and (kind is None or irrep.triality == kind)
+        ]
+
+    def states(
+        self,
+        *,
+        p: int | None = None,
+        q: int | None = None,
+        s: Label | None = None,
+        sigma: Label | None = None,
+        u3: Label | None = None,
+        y: Label | None = None,
+        max_level: int | None = None,
+    ) -> States:
+        """The states that pass every filter given, by irrep and row, with the fields of `rep.states`.
+
+        >>> Catalog().states(sigma="1/2", u3=0, max_level=2)[["p", "q", "row"]].tolist()
+        [(0, 2, 2), (1, 0, 1)]
+        """
+        wanted, irreps = StateFilter.of(s, sigma, u3, y), self._chosen(p, q, max_level)
+
+        def check_size(count: int) -> None:
+            way_round = "Add a filter, or stream them with cat.iter_states()"
+            check_dense(count * STATE.itemsize, f"{count:,} states or more", way_round)
+
+        if wanted == StateFilter(None, None, None, None):
+            check_size(sum(irrep.dim for irrep in irreps))
+        pieces, count = [], 0
+        for piece in self._pieces(irreps, wanted):
+            pieces.append(piece)
+            check_size(count := count + int(wanted.counts(piece).sum()))
+        result, start = np.empty(count, STATE), 0
+        for states in map(wanted.states, pieces):
+            result[start : start + len(states)] = states
+            start += len(states)
+        return result
+
+    def iter_states(
+        self,
+        *,
+        p: int | None = None,
+        q: int | None = None,
+        s: Label | None = None,
+        sigma: Label | None = None,
+        u3: Label | None = None,
+        y: Label | None = None,
+        max_level: int | None = None,
+    ) -> Iterator[States]:
+        """The result of `states` as a stream of arrays of bounded size, with no limit in all.
+
+        >>> sum(len(piece) for piece in Catalog().iter_states(max_level=2))
+        27
+        """
+        wanted = StateFilter.of(s, sigma, u3, y)
+        return map(wanted.states, self._pieces(self._chosen(p, q, max_level), wanted))
+
+    def __getitem__(self, irrep: IrrepLike) -> Representation:
+        return irrep_files.load(self._folder, self._record(as_irrep(irrep)))
+
+    def __contains__(self, irrep: object) -> bool:
+        try:
+            return as_irrep(irrep) in self._index.records()
+        except InputError:
+            return False
+
+    def __iter__(self) -> Iterator[Irrep]:
+        return iter(self._index.records())
+
+    def __len__(self) -> int:
+        return len(self._index.records())
+
+    def close(self) -> None:
+        """Allowed, and never needed: no file stays open between calls."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Catalog, (self.path,)
+
+    def __repr__(self) -> str:
+        records = self._index.records()
+        return f"<Catalog at {self._folder}: {holdings(records)}, {counted(sum(i.dim for i in records), 'state')}>"
+
+    def _repr_html_(self) -> str:
+        return html_table("SU(3) catalog", summary(self.info()))
+
+    def _record(self, irrep: Irrep) -> Record:
+        if (record := self._index.record(irrep)) is None:
+            raise not_held(self._folder, irrep, self._index.records())
+        return record
+
+    def _chosen(self, p: object, q: object, max_level: int | None) -> list[Irrep]:
+        p, q = _bound(p, "p"), _bound(q, "q")
+        if p is not None and q is not None:
+            irrep, level = self._record(as_irrep((p, q))).irrep, _bound(max_level, "max_level")
+            return [irrep] if level is None or irrep.level <= level else []
+        irreps = self.irreps(max_level=max_level)
+        return [irrep for irrep in irreps if p in (None, irrep.p) and q in (None, irrep.q)]
+
+    def _pieces(self, irreps: list[Irrep], wanted: StateFilter) -> Iterator[Multiplets]:
+        """The multiplets with wanted states, in runs of about `_STATES_PER_PIECE` of those."""
+        for batch in self._index.multiplets(irreps, wanted.two_s, wanted.three_y):
+            found = wanted.matching(batch)
+            piece = np.cumsum(wanted.counts(found)) // _STATES_PER_PIECE
+            starts = np.flatnonzero(np.diff(piece, prepend=-1)).tolist()
+            for start, stop in pairwise([*starts, len(piece)]):
+                yield found.take(slice(start, stop))
+
+
+def summary(info: dict[str, Any]) -> dict[str, object]:
+    """`Catalog.info` for people."""
+    return {
+        "path": info["path"],
+        "holds": info["holds"] + " (a build is unfinished)" * info["unfinished"],
+        "irreps": f"{info['irreps']:,}",
+        "states": f"{info['states']:,}",
+        "size": format_size(info["size"]),
+        "worst residual": f"{info['max_error']:.2g}",
+        "format version": info["format_version"],
+        "fingerprint": info["fingerprint"],
+    }

@@ -1,0 +1,35 @@
+"""SHA256SUMS, which `sha256sum -c` reads."""
+
+import re
+from collections.abc import Iterable
+
+from catalog.store.layout import file_of
+from catalog.store.records import Record
+
+MAX_BYTES = 2**24  # more than a line for every irrep within the level limit
+
+_LINE = re.compile(r"\\?([0-9a-fA-F]{64})[ \t]+\*?(.+)")
+
+
+def render(records: Iterable[Record]) -> bytes:
+    hashes = {file_of(record.irrep): record.sha256 for record in records}
+    return "".join(f"{hashes[file]}  {file}\n" for file in sorted(hashes)).encode()
+
+
+def portable(name: str) -> str:
+    """A relative path with forward slashes and no ./ in it."""
+    return "/".join(part for part in re.split(r"[/\\]", name) if part not in ("", "."))
+
+
+def parse(content: bytes) -> tuple[dict[str, str], list[int]]:
+    """The hash of each listed file, and the numbers of the lines that cannot be used."""
+    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    hashes: dict[str, str] = {}
+    unusable = []
+    for number, line in enumerate(content.decode(encoding, "replace").splitlines(), 1):
+        if match := _LINE.fullmatch(line.strip()):
+            if hashes.setdefault(portable(match[2]), match[1].lower()) != match[1].lower():
+                unusable.append(number)
+        elif line.strip():
+            unusable.append(number)
+    return hashes, unusable

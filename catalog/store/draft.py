@@ -1,0 +1,77 @@
+"""A private copy of the index, filled and then published in one step."""
+
+import errno
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import Connection, Table
+from sqlalchemy.exc import DBAPIError
+
+from catalog.store import database, queries, schema
+from catalog.store.database import fetch
+from catalog.store.layout import APPLICATION_ID, FORMAT_VERSION, INDEX, Folder
+from catalog.store.records import Record
+from catalog.su3.basis import multiplets
+
+_CACHE_KIB = 2**18
+
+
+class Draft:
+    """An index under a temporary name. A failed draft is thrown away, so it needs no journal."""
+
+    def __init__(self, connection: Connection, path: Path, fresh: bool) -> None:
+        self._connection, self._path = connection, path
+        for pragma in ("journal_mode = OFF", "synchronous = OFF", f"cache_size = -{_CACHE_KIB}"):
+            connection.exec_driver_sql(f"PRAGMA {pragma}").close()
+        if fresh:
+            connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
+            connection.exec_driver_sql(f"PRAGMA user_version = {FORMAT_VERSION}")
+            for table in schema.metadata.sorted_tables:
+                table.create(connection)
+            connection.exec_driver_sql(schema.STATES_VIEW)
+        self._labelled = set(fetch(connection, "SELECT two_s, three_y FROM labels WHERE sigma = s"))
+
+    def add(self, record: Record) -> None:
+        found = multiplets(record.irrep)
+        self._insert(schema.irreps, [schema.irrep_row(record)])
+        self._insert(schema.multiplets, schema.rows_of(found))
+        new = set(schema.rows_of((found.two_s, found.three_y))) - self._labelled
+        self._insert(schema.labels, [row for key in sorted(new) for row in schema.label_rows(*key)])
+        self._labelled |= new
+
+    def sealed(self) -> Path:
+        """The file, complete up to the last `add`."""
+        self._connection.execute(schema.seal.delete())
+        self._insert(schema.seal, [(schema.seal_of(queries.irrep_rows(self._connection)),)])
+        self._connection.commit()
+        return self._path
+
+    def closed(self) -> Path:
+        """The finished file, free to be renamed."""
+        path = self.sealed()
+        self._connection.close()
+        return path
+
+    def _insert(self, table: Table, rows: list[schema.Row]) -> None:
+        if rows:
+            marks = ", ".join("?" * len(table.c))
+            self._connection.exec_driver_sql(f"REPLACE INTO {table.name} VALUES ({marks})", rows)
+
+
+@contextmanager
+def drafting(path: Path, start_from: Folder | None) -> Iterator[Draft]:
+    """A draft at `path`: empty, or a copy of a catalog's index. A failed write is an `OSError`."""
+    try:
+        if start_from is None:
+            path.touch()  # SQLite would create it without write permission for the group
+        else:
+            shutil.copyfile(start_from.root / INDEX, path)
+        with database.engine(path, writable=True).connect() as connection:
+            yield Draft(connection, path, fresh=start_from is None)
+    except DBAPIError as error:
+        cause = str(error.orig)
+        if start_from is None or any(word in cause for word in ("disk is full", "I/O error")):
+            raise OSError(errno.ENOSPC, cause) from error
+        raise start_from.damaged(INDEX, cause) from error

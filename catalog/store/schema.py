@@ -1,0 +1,77 @@
+"""The tables of the index, and the rows that an irrep's record gives them."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from sqlalchemy import REAL, Column, Index, Integer, MetaData, Table, Text
+
+from catalog.store.layout import file_of
+from catalog.store.records import Record, sha256
+from catalog.su3.irrep import Irrep
+
+Row = tuple[Any, ...]
+
+metadata = MetaData()
+
+
+def _table(name: str, key: int, /, **columns: Any) -> Table:
+    """A table stored in the order of its first `key` columns."""
+    return Table(
+        name,
+        metadata,
+        *(
+            Column(column, kind, primary_key=i < key, nullable=False)
+            for i, (column, kind) in enumerate(columns.items())
+        ),
+        sqlite_with_rowid=False,
+    )
+
+
+irreps = _table(
+    "irreps", 2, p=Integer, q=Integer, dim=Integer, name=Text, file=Text,
+    size=Integer, sha256=Text, fingerprint=Text, max_error=REAL,
+)  # fmt: skip
+multiplets = _table(
+    "multiplets", 4, p=Integer, q=Integer, two_s=Integer, three_y=Integer, first_row=Integer
+)
+labels = _table("labels", 3, two_s=Integer, three_y=Integer, sigma=REAL, s=REAL, u3=REAL)
+seal = _table("seal", 1, sha256=Text)
+
+Index(
+    "multiplets_by_label",
+    *(multiplets.c[name] for name in ("three_y", "two_s", "p", "q", "first_row")),
+)
+Index("labels_by_weight", labels.c.sigma, labels.c.u3, labels.c.s)
+
+STATES_VIEW = """\
+CREATE VIEW states AS
+SELECT m.p AS p, m.q AS q, l.s AS s, l.sigma AS sigma, l.u3 AS u3, l.three_y / 3.0 AS y,
+    m.first_row + CAST(l.s + CASE WHEN m.p < m.q THEN l.sigma ELSE -l.sigma END AS INTEGER) AS "row"
+FROM multiplets AS m JOIN labels AS l ON l.two_s = m.two_s AND l.three_y = m.three_y"""
+
+
+def irrep_row(record: Record) -> Row:
+    irrep = record.irrep
+    return (irrep.p, irrep.q, irrep.dim, irrep.name, file_of(irrep), *record[1:])
+
+
+def record_of(row: Sequence[Any]) -> Record:
+    return Record(Irrep(row[0], row[1]), *row[5:])
+
+
+def label_rows(two_s: int, three_y: int) -> list[Row]:
+    """The states of every multiplet with this spin and hypercharge."""
+    return [
+        (two_s, three_y, two_sigma / 2, two_s / 2, (three_y - two_sigma) / 4)
+        for two_sigma in range(-two_s, two_s + 1, 2)
+    ]
+
+
+def rows_of(columns: Iterable[np.ndarray[Any, Any]]) -> list[Row]:
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def seal_of(irrep_rows: Iterable[Sequence[Any]]) -> str:
+    """SHA-256 of the table `irreps` in key order. It tells a lost row from an absent irrep."""
+    return sha256("".join("\t".join(map(str, row)) + "\n" for row in irrep_rows).encode())

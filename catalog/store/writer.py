@@ -1,0 +1,99 @@
+"""Changes to a catalog: the derived files follow the HDF5 files, and are replaced whole."""
+
+import secrets
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from catalog import files
+from catalog.store import checksums, readme
+from catalog.store.draft import Draft, drafting
+from catalog.store.layout import CHECKSUMS, INDEX, IRREPS, README, UNFINISHED, Folder, file_of
+from catalog.store.records import Record
+from catalog.su3.irrep import Irrep
+
+_SECONDS_BETWEEN_CHECKPOINTS = 3
+_WORK_PER_CHECKPOINT = 40  # times as long as the last checkpoint took
+
+
+class Writer:
+    """Enters finished files into a locked catalog. With `records` None it starts a new index."""
+
+    def __init__(self, folder: Folder, records: dict[Irrep, Record] | None, stack: ExitStack):
+        self.folder = folder
+        self.records = dict(records or {})
+        self._from_scratch = records is None
+        self._stack = stack
+        self._draft: Draft | None = None
+        self._unsynced: set[Path] = set()
+        self._next_checkpoint = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
+
+    def begin(self) -> None:
+        """Mark the catalog as one whose derived files may lag behind its HDF5 files."""
+        files.write(self.folder.root / UNFINISHED, f"{secrets.token_hex(16)}\n".encode())
+        (self.folder.root / IRREPS).mkdir(exist_ok=True)
+
+    def add(self, record: Record) -> None:
+        self._open_draft().add(record)
+        self.records[record.irrep] = record
+        self._unsynced.add((self.folder.root / file_of(record.irrep)).parent)
+        # A new index must not replace the old one's list of irreps before it is complete.
+        if not self._from_scratch and (start := time.monotonic()) >= self._next_checkpoint:
+            with files.temporary_in(self.folder.root) as copy:
+                shutil.copyfile(self._open_draft().sealed(), copy)
+                self._publish(copy)
+            pause = _WORK_PER_CHECKPOINT * (time.monotonic() - start)
+            self._next_checkpoint = start + max(_SECONDS_BETWEEN_CHECKPOINTS, pause)
+
+    def _open_draft(self) -> Draft:
+        if self._draft is None:
+            path = self._stack.enter_context(files.temporary_in(self.folder.root))
+            start_from = None if self._from_scratch else self.folder
+            self._draft = self._stack.enter_context(drafting(path, start_from))
+        return self._draft
+
+    def _publish(self, index: Path) -> None:
+        # After a power cut the index must not name a file whose rename was lost.
+        if self._unsynced:
+            for path in (*self._unsynced, self.folder.root / IRREPS):
+                files.sync_folder(path)
+            self._unsynced.clear()
+        files.replace(index, self.folder.root / INDEX)
+        self._write_companions()
+
+    def _write_companions(self) -> None:
+        sums = checksums.render(self.records.values())
+        path = self.folder.root / CHECKSUMS
+        if not path.exists() or self.folder.head(CHECKSUMS, len(sums) + 1) != sums:
+            files.write(path, sums)
+        if not self.folder.head(README):
+            files.write(self.folder.root / README, readme.TEXT)
+
+    def _finish(self) -> None:
+        if self._draft is not None or self._from_scratch:
+            self._publish(self._open_draft().closed())
+        else:
+            self._write_companions()
+        files.sync_folder(self.folder.root)
+        (self.folder.root / UNFINISHED).unlink(missing_ok=True)
+
+
+def _sweep(folder: Folder) -> None:
+    for pattern in (".*.tmp", f"{IRREPS}/*/.*.tmp"):
+        for path in folder.root.glob(pattern):
+            if files.TEMPORARY.fullmatch(path.name):
+                with suppress(OSError):
+                    path.unlink()
+
+
+@contextmanager
+def writing(folder: Folder, records: dict[Irrep, Record] | None) -> Iterator[Writer]:
+    """A writer that publishes when the block ends well, and otherwise leaves the last checkpoint."""
+    with files.os_errors("write to", folder), ExitStack() as stack:
+        _sweep(folder)
+        stack.callback(_sweep, folder)  # for workers that were killed
+        writer = Writer(folder, records, stack)
+        yield writer
+        writer._finish()
