@@ -7,8 +7,8 @@ from typing import Any
 from catalog.files import PathLike
 from catalog.pipeline import scheduling, steps
 from catalog.pipeline.progress import Meter, Progress
-from catalog.pipeline.scheduling import Runner, Task
-from catalog.pipeline.tasks import Outcome, in_pairs, inspect_files
+from catalog.pipeline.scheduling import Runner, Task, batches
+from catalog.pipeline.tasks import Outcome, inspect_files
 from catalog.store import checksums
 from catalog.store.index_audit import IndexAudit, audit_index
 from catalog.store.layout import CHECKSUMS, INDEX, README, Folder, file_of, irrep_of
@@ -69,8 +69,8 @@ def _inspect(
 ) -> dict[Irrep, Outcome]:
     outcomes: dict[Irrep, Outcome] = dict.fromkeys(hashes.keys() - stored, "it is missing")
     hashed = [
-        Task(pair, partial(inspect_files, folder, {irrep: hashes[irrep] for irrep in pair}, exact))
-        for pair in in_pairs(hashes.keys() & stored)
+        Task(batch, partial(inspect_files, folder, {i: hashes[i] for i in batch}, exact))
+        for batch in batches(hashes.keys() & stored)
     ]
     meter = Meter(stored, progress)
     for run in (

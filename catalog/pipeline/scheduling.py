@@ -1,6 +1,6 @@
 """Running tasks: in this process, in local workers, or on the caller's executor or cluster."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -20,15 +20,26 @@ _BYTES_PER_STATE = 1000  # the peak of a task
 _BYTES_PER_WORKER = 100 * 2**20
 _WORTH_WORKERS = 1_000_000  # states of work; less is done before workers would have started
 _REMOTE_WINDOW = 256
+_BATCH_IRREPS, _BATCH_WORK = 8, 200_000
 
 
 class Task(NamedTuple):
-    irreps: tuple[Irrep, ...]
-    call: Callable[[], list[Outcome]]
+    irreps: Sequence[Irrep]
+    call: Callable[[], Sequence[Outcome]]
 
     @property
     def memory(self) -> int:
-        return _BYTES_PER_STATE * self.irreps[0].dim
+        return _BYTES_PER_STATE * max(irrep.dim for irrep in self.irreps)
+
+
+def batches(irreps: Iterable[Irrep]) -> list[list[Irrep]]:
+    """A few irreps for each task, the largest first, so that the workers finish together."""
+    result: list[list[Irrep]] = []
+    for irrep in sorted(irreps, key=lambda irrep: (-irrep.dim, irrep)):
+        if not result or len(result[-1]) == _BATCH_IRREPS or work(result[-1]) > _BATCH_WORK:
+            result.append([])
+        result[-1].append(irrep)
+    return result
 
 
 class _Room(NamedTuple):
@@ -41,7 +52,7 @@ class _Room(NamedTuple):
 Results = Iterator[tuple[Irrep, Outcome]]
 
 
-def _outcomes(task: Task, future: Future[list[Outcome]], untrusted: bool) -> list[Outcome]:
+def _outcomes(task: Task, future: Future[Sequence[Outcome]], untrusted: bool) -> Sequence[Outcome]:
     try:
         return future.result()
     except CrashError:
@@ -61,7 +72,7 @@ def _completed(
     executor: Executor, tasks: Iterable[Task], room: Callable[[], _Room], untrusted: bool = False
 ) -> Results:
     """Each irrep's outcome as it arrives. One task may always run, however large."""
-    running: dict[Future[list[Outcome]], Task] = {}
+    running: dict[Future[Sequence[Outcome]], Task] = {}
     waiting = iter(tasks)
     task = next(waiting, None)
     try:

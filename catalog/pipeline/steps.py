@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from functools import partial
 
 from catalog.pipeline.progress import Meter, Progress
-from catalog.pipeline.scheduling import Runner, Task
-from catalog.pipeline.tasks import build_files, in_pairs, inspect_files
+from catalog.pipeline.scheduling import Runner, Task, batches
+from catalog.pipeline.tasks import build_files, inspect_files
 from catalog.store.layout import UNFINISHED, Folder
 from catalog.store.lock import locked
 from catalog.store.queries import Index
@@ -34,7 +34,7 @@ def intact(records: dict[Irrep, Record], sizes: dict[Irrep, int]) -> set[Irrep]:
 
 def unhashed_tasks(folder: Folder, irreps: Collection[Irrep], exact: bool = False) -> list[Task]:
     """One task a file, so that a crash names its cause."""
-    return [Task((i,), partial(inspect_files, folder, {i: None}, exact)) for i in irreps]
+    return [Task([i], partial(inspect_files, folder, {i: None}, exact)) for i in irreps]
 
 
 def adopt(writer: Writer, sizes: dict[Irrep, int], runner: Runner) -> set[Irrep]:
@@ -61,8 +61,8 @@ def make(
     folder, meter = writer.folder, Meter(irreps, progress)
     existing = folder.stored_irreps()
     tasks = [
-        Task(pair, partial(build_files, folder, {irrep: irrep in existing for irrep in pair}))
-        for pair in in_pairs(irreps)
+        Task(batch, partial(build_files, folder, {i: i in existing for i in batch}))
+        for batch in batches(irreps)
     ]
     with runner.run(tasks, folder, UNFINISHED) as results:
         for irrep, record in results:

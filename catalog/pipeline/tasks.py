@@ -1,90 +1,65 @@
-"""The work on single irreps, wherever it runs. Tasks share nothing and may run twice."""
+"""The work on irreps, wherever it runs. Tasks share nothing and may run twice."""
 
-from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 
 from catalog.errors import CatalogError, DamagedError, StorageError
 from catalog.store import hdf5, irrep_files
 from catalog.store.layout import Folder
 from catalog.store.records import Record, fingerprint, sha256
-from catalog.su3.generators import conjugate_of, generate
+from catalog.su3.generators import generate
 from catalog.su3.irrep import Irrep
-from catalog.su3.representation import Representation
-from catalog.su3.verification import is_conjugate, tolerance_for, verify
+from catalog.su3.verification import tolerance_for, verify
 from catalog.workers import deadline
 
 # A sound file's record, or why the file is not sound.
 Outcome = Record | str
 
 
-def in_pairs(irreps: Iterable[Irrep]) -> list[tuple[Irrep, ...]]:
-    """Conjugates together, p ≥ q first; the largest first, so that workers finish together."""
-    pairs: dict[Irrep, list[Irrep]] = {}
-    for irrep in sorted(irreps, reverse=True):
-        pairs.setdefault(max(irrep, irrep.conjugate), []).append(irrep)
-    return sorted((tuple(pair) for pair in pairs.values()), key=lambda pair: -pair[0].dim)
+def build_files(folder: Folder, overwrite: dict[Irrep, bool]) -> list[Record]:
+    """Generate, verify and store irreps. One is computed while the last is synced to disk."""
+    with ThreadPoolExecutor(1) as disk:
+        saved = [
+            disk.submit(irrep_files.save, folder, *_encoded(i), overwrite[i]) for i in overwrite
+        ]
+        return [record.result() for record in saved]
 
 
-class _Examiner:
-    """Verifies irreps in turn. One that is the conjugate of the last needs no second proof."""
+def _encoded(irrep: Irrep) -> tuple[Record, bytes]:
+    rep = generate(irrep.p, irrep.q)
+    if not (report := verify(rep)):
+        raise CatalogError(
+            f"{irrep} failed verification and was not stored ({report.failures[0]}). "
+            "Check the machine, and report this as a bug"
+        )
+    numbers = fingerprint(rep)
+    image = hdf5.encode(rep, numbers, report.max_error)
+    return Record(irrep, len(image), sha256(image), numbers, report.max_error), image
 
-    def __init__(self, exact: bool = False) -> None:
-        self._exact = exact
-        self._last: tuple[Representation, float] | None = None
 
-    def expected(self, irrep: Irrep) -> Representation:
-        """The irrep in the catalog's convention."""
-        if self._last is not None and irrep.q > irrep.p and self._last[0].irrep == irrep.conjugate:
-            return conjugate_of(self._last[0])
-        return generate(irrep.p, irrep.q)
-
-    def residual(self, rep: Representation) -> float:
-        if self._last is not None and is_conjugate(rep, self._last[0]):
-            return self._last[1]
-        report = verify(rep, exact=self._exact)
-        if not report.ok:
-            raise DamagedError(f"its matrices fail verification ({'; '.join(report.failures[:3])})")
-        self._last = (rep, report.max_error)
-        return report.max_error
-
-    def inspect(self, irrep: Irrep, image: bytes) -> Record:
+def inspect_image(irrep: Irrep, image: bytes, exact: bool) -> Outcome:
+    """Check a file's form, its mathematics, and that its numbers are the catalog's convention."""
+    try:
         with deadline(15 + irrep.dim / 10**5):  # HDF5 can loop for ever on a damaged heap
-            rep, claimed_fingerprint, claimed_error = hdf5.decode_strictly(image, irrep)
-        conventional = rep == self.expected(irrep)
-        try:
-            self.residual(rep)
-        finally:
-            if not conventional:
-                self._last = None
-        if not conventional:
-            raise DamagedError("its numbers are not the catalog's convention, bit for bit")
-        if claimed_fingerprint != fingerprint(rep):
-            raise DamagedError("its fingerprint is not that of its numbers")
-        if not 0 <= claimed_error <= tolerance_for(irrep):
-            raise DamagedError(f"its residual {claimed_error} is impossible")
-        return Record(irrep, len(image), sha256(image), claimed_fingerprint, claimed_error)
-
-
-def build_files(folder: Folder, overwrite: dict[Irrep, bool]) -> list[Outcome]:
-    """Generate, verify and store each irrep."""
-    examiner, records = _Examiner(), list[Outcome]()
-    for irrep in overwrite:
-        rep = examiner.expected(irrep)
-        try:
-            residual = examiner.residual(rep)
-        except DamagedError as cause:
-            raise CatalogError(
-                f"{irrep} was not stored: {cause}. Check the machine, and report this as a bug"
-            ) from cause
-        records.append(irrep_files.save(folder, rep, residual, overwrite[irrep]))
-    return records
+            rep, claimed_fingerprint, claimed_error = hdf5.decode(image, irrep)
+    except DamagedError as cause:
+        return str(cause)
+    if not (report := verify(rep, exact=exact)):
+        return f"its matrices fail verification ({'; '.join(report.failures[:3])})"
+    if rep != generate(irrep.p, irrep.q):
+        return "its numbers are not the catalog's convention, bit for bit"
+    if claimed_fingerprint != fingerprint(rep):
+        return "its fingerprint is not that of its numbers"
+    if not 0 <= claimed_error <= tolerance_for(irrep):
+        return f"its residual {claimed_error} is impossible"
+    return Record(irrep, len(image), sha256(image), claimed_fingerprint, claimed_error)
 
 
 def inspect_files(folder: Folder, hashes: dict[Irrep, str | None], exact: bool) -> list[Outcome]:
-    """Check each irrep's file: its hash if one is known, its form, mathematics and convention."""
-    examiner, outcomes = _Examiner(exact), list[Outcome]()
+    """`inspect_image` for files of a catalog, each after its SHA-256 if one is known."""
+    outcomes = []
     for irrep, expected in hashes.items():
         try:
-            outcomes.append(examiner.inspect(irrep, irrep_files.read(folder, irrep, expected)))
+            outcomes.append(inspect_image(irrep, irrep_files.read(folder, irrep, expected), exact))
         except DamagedError as cause:
             outcomes.append(str(cause))
         except StorageError as error:
@@ -92,8 +67,5 @@ def inspect_files(folder: Folder, hashes: dict[Irrep, str | None], exact: bool) 
     return outcomes
 
 
-def inspect_image(irrep: Irrep, image: bytes) -> list[Outcome]:
-    try:
-        return [_Examiner().inspect(irrep, image)]
-    except DamagedError as cause:
-        return [str(cause)]
+def inspect_member(irrep: Irrep, image: bytes) -> list[Outcome]:
+    return [inspect_image(irrep, image, exact=False)]

@@ -8,7 +8,7 @@ from catalog.files import PathLike
 from catalog.pipeline import scheduling, steps
 from catalog.pipeline.progress import Meter, Progress
 from catalog.pipeline.scheduling import Runner, Task
-from catalog.pipeline.tasks import inspect_image
+from catalog.pipeline.tasks import inspect_member
 from catalog.store import irrep_files
 from catalog.store.archive import Archive, open_archive
 from catalog.store.layout import Folder, file_of
@@ -22,7 +22,7 @@ from catalog.su3.irrep import Irrep
 def _examined(archive: Archive, runner: Runner, progress: Progress | None) -> list[Record]:
     """The record of every file, or a refusal. Nothing is written."""
     records, meter = [], Meter(archive.hashes, progress)
-    tasks = (Task((i,), partial(inspect_image, i, archive.read(i))) for i in archive.hashes)
+    tasks = (Task([i], partial(inspect_member, i, archive.read(i))) for i in archive.hashes)
     with runner.run_untrusted(tasks) as results:
         for irrep, outcome in results:
             if not isinstance(outcome, Record):

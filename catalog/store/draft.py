@@ -2,10 +2,12 @@
 
 import errno
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
+import numpy as np
 from sqlalchemy import Connection, Table
 from sqlalchemy.exc import DBAPIError
 
@@ -16,6 +18,7 @@ from catalog.store.records import Record
 from catalog.su3.basis import multiplets
 
 _CACHE_KIB = 2**18
+_ROWS_PER_STATEMENT = (32, 1)
 
 
 class Draft:
@@ -35,16 +38,17 @@ class Draft:
 
     def add(self, record: Record) -> None:
         found = multiplets(record.irrep)
-        self._insert(schema.irreps, [schema.irrep_row(record)])
-        self._insert(schema.multiplets, schema.rows_of(found))
+        self._insert(schema.irreps, schema.irrep_row(record))
+        self._insert(schema.multiplets, np.stack(found, axis=1).ravel().tolist())
         new = set(schema.rows_of((found.two_s, found.three_y))) - self._labelled
-        self._insert(schema.labels, [row for key in sorted(new) for row in schema.label_rows(*key)])
+        rows = (row for key in sorted(new) for row in schema.label_rows(*key))
+        self._insert(schema.labels, list(chain.from_iterable(rows)))
         self._labelled |= new
 
     def sealed(self) -> Path:
         """The file, complete up to the last `add`."""
         self._connection.execute(schema.seal.delete())
-        self._insert(schema.seal, [(schema.seal_of(queries.irrep_rows(self._connection)),)])
+        self._insert(schema.seal, [schema.seal_of(queries.irrep_rows(self._connection))])
         self._connection.commit()
         return self._path
 
@@ -54,10 +58,19 @@ class Draft:
         self._connection.close()
         return path
 
-    def _insert(self, table: Table, rows: list[schema.Row]) -> None:
-        if rows:
-            marks = ", ".join("?" * len(table.c))
-            self._connection.exec_driver_sql(f"REPLACE INTO {table.name} VALUES ({marks})", rows)
+    def _insert(self, table: Table, values: Sequence[object]) -> None:
+        """Rows laid end to end. Many go in one statement, which halves the cost of each."""
+        width, start = len(table.c), 0
+        for count in _ROWS_PER_STATEMENT:
+            step = count * width
+            starts = range(start, len(values) - step + 1, step)
+            if starts:
+                marks = ", ".join([f"({', '.join('?' * width)})"] * count)
+                parameters = [tuple(values[i : i + step]) for i in starts]
+                self._connection.exec_driver_sql(
+                    f"REPLACE INTO {table.name} VALUES {marks}", parameters
+                )
+                start += step * len(starts)
 
 
 @contextmanager

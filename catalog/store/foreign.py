@@ -7,7 +7,7 @@ from h5py import h5d, h5g
 
 from catalog.errors import DamagedError
 from catalog.files import MAX_DEFLATE_RATIO
-from catalog.store.datasets import member, opened, read_array, read_number
+from catalog.store.hdf5_input import member, opened, read_array, read_number
 from catalog.store.layout import refuse_newer
 from catalog.su3.arrays import Csr, Labels
 from catalog.su3.irrep import Irrep

@@ -6,16 +6,16 @@ disk is met by Python and not half-way through the library.
 A `DamagedError` from here gives the cause alone; callers add the file's name and the next step.
 """
 
-import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-import h5py
 import numpy as np
-from h5py import h5g, h5p
+from h5py import h5g
 
 from catalog.errors import DamagedError
-from catalog.store.datasets import member, opened, read_array, read_number
-from catalog.store.datasets import write_array, write_attribute
+from catalog.store.hdf5_input import member, opened, read_array, read_number
+from catalog.store.hdf5_output import file_image
 from catalog.store.layout import FORMAT_VERSION, Folder, file_of, refuse_newer
 from catalog.su3.arrays import Csr, Labels, check_indices, same_bits
 from catalog.su3.irrep import Irrep
@@ -36,30 +36,23 @@ def _sparse_attributes(name: str, dim: int) -> dict[str, object]:
 
 
 def encode(rep: Representation, fingerprint: str, max_error: float) -> bytes:
-    image = io.BytesIO()
-    untimed = h5p.create(h5p.GROUP_CREATE)
-    untimed.set_obj_track_times(False)
-    # The 1.10 layout has checksums on its metadata, and no 2 kB B-tree for each dataset.
-    with h5py.File(image, "w", libver=("v110", "v110")) as file:
-        root = h5g.open(file.id, b"/")
-        header = {"format_version": FORMAT_VERSION, "p": rep.irrep.p, "q": rep.irrep.q,
-                  "convention": CONVENTION, "max_error": max_error, "fingerprint": fingerprint}  # fmt: skip
-        for key, value in header.items():
-            write_attribute(root, key, value)
-        for name in NAMES:
-            group = h5g.create(root, name.encode(), gcpl=untimed)
-            for key, value in _sparse_attributes(name, rep.irrep.dim).items():
-                write_attribute(group, key, value)
-            for part in Csr._fields:
-                if name in RAISING_OF:
-                    source = f"{RAISING_OF[name]}/{part}".encode()
-                    group.links.create_hard(part.encode(), root, source)
-                else:
-                    write_array(group, part, getattr(rep._arrays(name), part))
-        group = h5g.create(root, b"states", gcpl=untimed)
-        for part, column in rep._source.labels()._asdict().items():
-            write_array(group, part, column)
-    return image.getvalue()
+    """The file, once every array in it has been read back."""
+    arrays = {
+        f"{name}/{part}": array
+        for name in INDEPENDENT
+        for part, array in rep._arrays(name)._asdict().items()
+    } | {f"states/{part}": array for part, array in rep._labels._asdict().items()}
+    header = {
+        "format_version": FORMAT_VERSION, "p": rep.irrep.p, "q": rep.irrep.q,
+        "convention": CONVENTION, "max_error": max_error, "fingerprint": fingerprint,
+    }  # fmt: skip
+    groups = {name: _sparse_attributes(name, rep.irrep.dim) for name in NAMES}
+    links = {
+        f"{lowering}/{part}": f"{raising}/{part}"
+        for lowering, raising in RAISING_OF.items()
+        for part in Csr._fields
+    }
+    return file_image({"/": header, **groups, "states": {}}, arrays, links)
 
 
 def _check_header(root: Any, irrep: Irrep) -> None:
@@ -90,23 +83,13 @@ def _labels(root: Any, dim: int) -> Labels:
     return labels
 
 
-def _everything(root: Any, irrep: Irrep) -> Representation:
-    _check_header(root, irrep)
-    matrices = {name: _matrix(root, name, irrep.dim) for name in INDEPENDENT}
-    return Representation(irrep, InMemory(matrices, _labels(root, irrep.dim)))
-
-
-def decode(image: bytes, irrep: Irrep) -> Representation:
-    """Every array of a file."""
-    with opened(image) as file:
-        return _everything(h5g.open(file.id, b"/"), irrep)
-
-
-def decode_strictly(image: bytes, irrep: Irrep) -> tuple[Representation, str, float]:
+def decode(image: bytes, irrep: Irrep) -> tuple[Representation, str, float]:
     """The arrays, fingerprint and residual, if all that other programs read is in order too."""
     with opened(image) as file:
         root = h5g.open(file.id, b"/")
-        rep = _everything(root, irrep)
+        _check_header(root, irrep)
+        matrices = {name: _matrix(root, name, irrep.dim) for name in INDEPENDENT}
+        rep = Representation(irrep, InMemory(matrices, _labels(root, irrep.dim)))
         expected = {".": (*NAMES, "states"), "states": Labels._fields}
         for path, members in (expected | dict.fromkeys(NAMES, Csr._fields)).items():
             group = root if path == "." else member(root, path)
@@ -118,7 +101,7 @@ def decode_strictly(image: bytes, irrep: Irrep) -> tuple[Representation, str, fl
                 member(root, f"{lowering}/{part}") == member(root, f"{raising}/{part}")
                 for part in Csr._fields
             )
-            if not (linked or same_bits(_matrix(root, lowering, irrep.dim), rep._arrays(raising))):
+            if not (linked or same_bits(_matrix(root, lowering, irrep.dim), matrices[raising])):
                 raise DamagedError(f"{lowering} is not the transpose of {raising}")
         for name in NAMES:
             attributes = file[name].attrs
@@ -131,31 +114,25 @@ def decode_strictly(image: bytes, irrep: Irrep) -> tuple[Representation, str, fl
 
 
 class LazyFile:
-    """A `Source` that decodes each array of a checked file when it is first asked for."""
+    """A `Source` that decodes the arrays of a file with the right hash as they are asked for."""
 
     def __init__(self, image: bytes, irrep: Irrep, folder: Folder) -> None:
         self._image, self._irrep, self._folder = image, irrep, folder
-        self._decoded: dict[str, Any] = {}
-        self._part("header")
+        with self._root() as root:
+            _check_header(root, irrep)
 
     def matrix(self, name: str) -> Csr:
-        matrix: Csr = self._part(name)
-        return matrix
+        with self._root() as root:
+            return _matrix(root, name, self._irrep.dim)
 
     def labels(self) -> Labels:
-        labels: Labels = self._part("states")
-        return labels
+        with self._root() as root:
+            return _labels(root, self._irrep.dim)
 
-    def _part(self, name: str) -> Any:
-        if name not in self._decoded:
-            try:
-                with opened(self._image) as file:
-                    root, dim = h5g.open(file.id, b"/"), self._irrep.dim
-                    if name == "header":
-                        return _check_header(root, self._irrep)
-                    self._decoded[name] = (
-                        _labels(root, dim) if name == "states" else _matrix(root, name, dim)
-                    )
-            except DamagedError as cause:
-                raise self._folder.damaged(file_of(self._irrep), cause) from cause
-        return self._decoded[name]
+    @contextmanager
+    def _root(self) -> Iterator[Any]:
+        try:
+            with opened(self._image) as file:
+                yield h5g.open(file.id, b"/")
+        except DamagedError as cause:
+            raise self._folder.damaged(file_of(self._irrep), cause) from cause

@@ -52,20 +52,16 @@ def write(folder: Folder, irrep: Irrep, image: bytes, overwrite: bool) -> bool:
         return overwrite or files.place(temporary, target)
 
 
-def save(folder: Folder, rep: Representation, max_error: float, overwrite: bool) -> Record:
-    """Store a verified irrep.
+def save(folder: Folder, record: Record, image: bytes, overwrite: bool) -> Record:
+    """Store a verified irrep's file.
 
     If the same task has run before, its file stays, since its hash may be in the index already.
     """
-    irrep, numbers = rep.irrep, fingerprint(rep)
-    image = hdf5.encode(rep, numbers, max_error)
-    if hdf5.decode(image, irrep) != rep:
-        raise DamagedError(f"{irrep} did not decode as it was encoded. Check the memory")
-    if not write(folder, irrep, image, overwrite):
-        earlier = read(folder, irrep, None)
-        if earlier != image:  # another compressor wrote it
-            image = earlier
-            stored, stored_numbers, max_error = hdf5.decode_strictly(image, irrep)
-            if stored != rep or stored_numbers != numbers:
-                raise folder.damaged(file_of(irrep), "it holds other numbers")
-    return Record(irrep, len(image), sha256(image), numbers, max_error)
+    irrep = record.irrep
+    if write(folder, irrep, image, overwrite) or (earlier := read(folder, irrep, None)) == image:
+        return record
+    # Another compressor, or another machine's rounding of the residual, gives other bytes.
+    rep, claimed, max_error = hdf5.decode(earlier, irrep)
+    if not record.fingerprint == claimed == fingerprint(rep):
+        raise folder.damaged(file_of(irrep), "it holds other numbers")
+    return Record(irrep, len(earlier), sha256(earlier), claimed, max_error)

@@ -31,7 +31,7 @@ def fingerprint(rep: Representation) -> str:
         digest.update(np.ascontiguousarray(matrix.indptr, "<i4").data)
         digest.update(np.ascontiguousarray(matrix.indices, "<i4").data)
         digest.update(np.ascontiguousarray(matrix.data, "<f8").data)
-    for column in rep._source.labels():
+    for column in rep._labels:
         digest.update(np.ascontiguousarray(column, "<f8").data)
     return digest.hexdigest()
 

@@ -22,18 +22,14 @@ class Reordered:
         self.paper = paper
         labels = paper.labels()
         self._order = np.lexsort(-patterns(irrep, labels).T[::-1])
-        self._labels = Labels(*(column[self._order] for column in labels))
         # For q > p the paper's T+ and U+ are negative. Each raises 2(σ + u3) by one and V+ by
         # two, so the state's sign (−1)^(p + q − 2σ − 2u3) turns those two and nothing else.
         self._negated = ("Tp", "Up") if irrep.q > irrep.p else ()
-        self._matrices: dict[str, Csr] = {}
 
     def matrix(self, name: str) -> Csr:
-        if name not in self._matrices:
-            moved = self.paper.matrix(name).scipy()[self._order][:, self._order]
-            moved.sort_indices()
-            self._matrices[name] = Csr.of(-moved if name in self._negated else moved)
-        return self._matrices[name]
+        moved = self.paper.matrix(name).scipy()[self._order][:, self._order]
+        moved.sort_indices()
+        return Csr.of(-moved if name in self._negated else moved)
 
     def labels(self) -> Labels:
-        return self._labels
+        return Labels(*(column[self._order] for column in self.paper.labels()))

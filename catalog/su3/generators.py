@@ -1,84 +1,98 @@
 """The matrices of an irrep, from the paper's formulas."""
 
+from typing import Any
+
 import numpy as np
 
 from catalog.su3.arrays import Csr, Floats, Ints, Labels
 from catalog.su3.basis import multiplet_grid
 from catalog.su3.blocks import from_higher_spin, from_lower_spin
 from catalog.su3.irrep import Irrep, as_irrep
-from catalog.su3.operators import DIAGONAL, INDEPENDENT
 from catalog.su3.representation import Representation
-from catalog.su3.sources import InMemory
 
 
 def _compressed(values: Floats, columns: Ints) -> Csr:
-    """The matrix whose row r has the nonzero ones of values[r] in columns[r]; shapes (d, width)."""
-    dim, width = values.shape
+    """The matrix whose row r has the nonzero ones of values[r] in columns[r]: (d,) or (d, 2)."""
     nonzero = values != 0
-    indptr = np.zeros(dim + 1, np.int32)
-    counts = nonzero.view(np.int8)
-    np.cumsum(sum(counts[:, i] for i in range(width)), dtype=np.int32, out=indptr[1:])
-    nonzero = nonzero.ravel()
-    return Csr(values.ravel()[nonzero], columns.ravel()[nonzero], indptr)
+    flags = nonzero.view(np.int8)
+    indptr = np.zeros(len(values) + 1, np.int32)
+    np.cumsum(
+        flags if flags.ndim == 1 else flags[:, 0] + flags[:, 1], dtype=np.int32, out=indptr[1:]
+    )
+    return Csr(values.ravel()[nonzero.ravel()], columns.ravel()[nonzero.ravel()], indptr)
 
 
-def _paper_arrays(p: int, q: int) -> InMemory:
-    """The five independent matrices and the labels of an irrep with p ≥ q."""
-    a, b, first = multiplet_grid(p, q)
-    size = a + b + 1
+class _Formulas:
+    """A `Source` that computes.
 
-    def per_state(per_multiplet: Ints | Floats) -> Floats:
-        return np.repeat(per_multiplet.astype(np.float64), size)
+    For q > p the matrices are the negative transposes of those of (q,p), the paper's `pqTOqp`.
+    Each of their rows is written from the same formulas, read as a column.
+    """
 
-    row = np.arange(first[-1] + size[-1], dtype=np.int32)
-    above = row - per_state(first)  # s − σ
-    below = per_state(size - 1) - above  # s + σ
-    sigma = (below - above) / 2
-    u3 = per_state((3 * (a - b) - 2 * (p - q)) / 4) - sigma / 2
+    def __init__(self, irrep: Irrep) -> None:
+        self._conjugate = irrep.q > irrep.p
+        self._p, self._q = max(irrep.p, irrep.q), min(irrep.p, irrep.q)
+        self._a, self._b, self._first = multiplet_grid(self._p, self._q)
+        self._size = self._a + self._b + 1
+        self._row = np.arange(irrep.dim, dtype=np.int32)
+        before = self._row - self._per_state(self._first, np.int32)
+        after = self._per_state(self._size - 1, np.int32) - before
+        # The states above and below each one in its multiplet: s − σ and s + σ.
+        self._above, self._below = (after, before) if self._conjugate else (before, after)
 
-    # The margin of the table stands for absent neighbours, whose block constants are zero.
-    start = np.zeros((p + 2, q + 2), np.int64)
-    start[a, b] = first
-    shifts = np.stack([start[a - 1, b] - first - 1, start[a, b + 1] - first], axis=1)
-    columns = np.repeat(shifts.astype(np.int32), size, axis=0)
-    columns[:, 0] += row
-    columns[:, 1] += row
+    def matrix(self, name: str) -> Csr:
+        if name in ("Up", "Vp"):
+            return self._between_multiplets(name)
+        if name == "Tp":  # Tmat1
+            values = np.sqrt((self._above + 1) * self._below, dtype=np.float64)
+            if self._conjugate:
+                return _compressed(np.negative(values, out=values), self._row - 1)
+            return _compressed(values, self._row + 1)
+        return _compressed(self._sigma() if name == "T3" else self._u3(), self._row)
 
-    lower_top, lower_bottom = map(per_state, from_lower_spin(p, q, a, b))
-    top, bottom = from_higher_spin(p, q, a, b)
-    higher_top, higher_bottom = per_state(top), per_state(bottom * size)
+    def labels(self) -> Labels:
+        return Labels(self._per_state((self._size - 1) / 2), self._sigma(), self._u3())
 
-    def roots(lower: Floats, higher: Floats) -> Floats:
+    def _per_state(self, per_multiplet: Ints | Floats, kind: type = np.float64) -> Any:
+        return np.repeat(per_multiplet.astype(kind), self._size, axis=0)
+
+    def _sigma(self) -> Floats:
+        return (self._below - self._above) * 0.5
+
+    def _u3(self) -> Floats:
+        three_y = 3 * (self._a - self._b) - 2 * (self._p - self._q)
+        three_y = self._per_state(-three_y if self._conjugate else three_y, np.int32)
+        return np.asarray((three_y - self._below + self._above) * 0.25)
+
+    def _between_multiplets(self, name: str) -> Csr:
+        """U+ or V+, by UpREC and VpREC. A row has an entry at the next lower and higher spin."""
+        p, q, a, b, size = self._p, self._q, self._a, self._b, self._size
+        # The margin stands for multiplets that do not exist, whose block constants are zero.
+        start = np.zeros((p + 2, q + 2), np.int64)
+        start[a, b] = self._first
+        if self._conjugate:
+            lower, higher = from_higher_spin(p, q, a, b - 1), from_lower_spin(p, q, a + 1, b)
+            bottoms = (lower[1] * np.maximum(size - 1, 1), higher[1])
+            starts = np.stack([start[a, b - 1], start[a + 1, b] + 1], axis=1) - (name == "Vp")
+        else:
+            lower, higher = from_lower_spin(p, q, a, b), from_higher_spin(p, q, a, b)
+            bottoms = (lower[1], higher[1] * size)
+            starts = np.stack([start[a - 1, b] - 1, start[a, b + 1]], axis=1) + (name == "Vp")
+        columns = self._per_state(starts - self._first[:, None], np.int32)
+        columns[:, 0] += self._row
+        columns[:, 1] += self._row
+
         # Integer products, one division and one root: every IEEE 754 machine gets the same bits.
-        squares = np.empty((len(row), 2))
-        np.divide(lower * lower_top, lower_bottom, out=squares[:, 0])
-        np.divide(higher * higher_top, higher_bottom, out=squares[:, 1])
-        return np.sqrt(squares, out=squares)
-
-    u_plus = roots(above, below + 1)  # UpREC
-    v_plus = roots(below, above + 1)  # VpREC
-    v_plus[:, 1] *= -1
-    matrices = {
-        "Tp": _compressed(np.sqrt((above + 1) * below)[:, None], row + 1),  # Tmat1
-        "T3": _compressed(sigma[:, None], row),
-        "Up": _compressed(u_plus, columns),
-        "U3": _compressed(u3[:, None], row),
-        "Vp": _compressed(v_plus, columns + 1),
-    }
-    return InMemory(matrices, Labels((above + below) / 2, sigma, u3))
-
-
-def conjugate_of(rep: Representation) -> Representation:
-    """The negative transposes of `rep`, rows in the same order: the paper's `pqTOqp`."""
-    matrices = {}
-    for name in INDEPENDENT:
-        matrix = rep._source.matrix(name)
-        if name not in DIAGONAL:
-            matrix = matrix.transposed()
-        matrices[name] = matrix._replace(data=-matrix.data)
-    s, sigma, u3 = rep._source.labels()
-    # 0 − x, unlike −x, never gives −0.0.
-    return Representation(rep.irrep.conjugate, InMemory(matrices, Labels(s, 0 - sigma, 0 - u3)))
+        values = self._per_state(np.stack([lower[0], higher[0]], axis=1))
+        values[:, 0] *= self._above if name == "Up" else self._below
+        values[:, 1] *= (self._below if name == "Up" else self._above) + 1
+        values /= self._per_state(np.stack(bottoms, axis=1))
+        np.sqrt(values, out=values)
+        if name == "Vp":
+            values[:, 1] *= -1
+        elif self._conjugate:
+            values *= -1
+        return _compressed(values, columns)
 
 
 def generate(p: int, q: int) -> Representation:
@@ -89,7 +103,5 @@ def generate(p: int, q: int) -> Representation:
            [0., 0., 0.],
            [1., 0., 0.]])
     """
-    irrep: Irrep = as_irrep((p, q))
-    if irrep.q > irrep.p:
-        return conjugate_of(generate(irrep.q, irrep.p))
-    return Representation(irrep, _paper_arrays(irrep.p, irrep.q))
+    irrep = as_irrep((p, q))
+    return Representation(irrep, _Formulas(irrep))

@@ -11,7 +11,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from catalog.su3.arrays import Ints
-from catalog.su3.operators import RAISING_OF
 from catalog.su3.radicals import radical, squares
 from catalog.su3.relations import Relation
 
@@ -49,9 +48,6 @@ def prove(matrices: Mapping[str, Any], two_s: Ints, relations: Iterable[Relation
             failures.append(f"exact: {name}[{place}] = {value!r} is not its radical, rounded")
         values = map(radical, top.tolist(), bottom.tolist())
         entries[name] = list(zip(coo.row.tolist(), coo.col.tolist(), values, strict=True))
-    for lowering, raising in RAISING_OF.items():
-        if {(j, i, x) for i, j, x in entries[lowering]} != set(entries[raising]):
-            failures.append(f"exact: {lowering} is not the transpose of {raising}")
     if failures:
         return failures
 

@@ -17,8 +17,8 @@ class Relation(NamedTuple):
 
 
 def _commutator(a: str, b: str, **value: int | Fraction) -> Relation:
-    factors = {name: {1: "", -1: "-"}.get(c, f"{c} ") for name, c in value.items()}  # type: ignore[arg-type]
-    text = " + ".join(factor + name for name, factor in factors.items()) or "0"
+    terms = (f"{c} {name}".replace("1 ", "") for name, c in value.items())
+    text = " + ".join(terms) or "0"
     return Relation(
         f"[{a}, {b}] = {text}",
         (
@@ -58,6 +58,12 @@ COMMUTATORS = (
     _commutator("Tp", "Tm", T3=2),
     _commutator("Up", "Um", U3=2),
     _commutator("Vp", "Vm", U3=2, T3=2),
+)
+
+
+# T² = T−T+ + T3(T3 + 1)
+T_SQUARED: tuple[Term, ...] = tuple(
+    (Fraction(1), names) for names in (("Tm", "Tp"), ("T3", "T3"), ("T3",))
 )
 
 

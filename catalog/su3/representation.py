@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from catalog.errors import InputError, NotFoundError
 from catalog.extras import require
 from catalog.su3 import blocks, gelfand_tsetlin, operators
-from catalog.su3.arrays import Complexes, Csr, Ints, States, same_bits, state_table
+from catalog.su3.arrays import Complexes, Csr, Ints, Labels, States, same_bits, state_table
 from catalog.su3.display import html_table
 from catalog.su3.irrep import Irrep, facts
 from catalog.su3.labels import Label, doubled, doubled_spin, fraction_text, whole
@@ -56,7 +56,8 @@ class Representation(Mapping[str, "csr_array"]):
     def __init__(self, irrep: Irrep, source: Source) -> None:
         self._irrep = irrep
         self._source = source
-        self._lowering: dict[str, Csr] = {}
+        self._kept: dict[str, Csr] = {}
+        self._asked_for: set[str] = set()
 
     @property
     def irrep(self) -> Irrep:
@@ -71,12 +72,12 @@ class Representation(Mapping[str, "csr_array"]):
     def states(self) -> States:
         """The labels in row order: a structured array of p, q, s, sigma, u3, y and row."""
         rows = np.arange(self.irrep.dim)
-        return state_table(self.irrep.p, self.irrep.q, self._source.labels(), rows)
+        return state_table(self.irrep.p, self.irrep.q, self._labels, rows)
 
     @property
     def patterns(self) -> Ints:
         """The Gelfand–Tsetlin pattern (k, l, m) of each row, shape (d, 3)."""
-        return gelfand_tsetlin.patterns(self.irrep, self._source.labels())
+        return gelfand_tsetlin.patterns(self.irrep, self._labels)
 
     def F(self, a: int) -> csr_array:
         """The hermitian generator Fᵃ, a = 1…8: sparse, complex128."""
@@ -87,7 +88,7 @@ class Representation(Mapping[str, "csr_array"]):
     def row(self, s: Label, sigma: Label, u3: Label) -> int:
         """The row, from 0, of the state with these labels."""
         key = (doubled_spin(s) / 2, doubled(sigma, "sigma") / 2, doubled(u3, "u3") / 2)
-        labels = self._source.labels()
+        labels = self._labels
         rows = np.flatnonzero(labels.u3 == key[2])
         rows = rows[(labels.s[rows] == key[0]) & (labels.sigma[rows] == key[1])]
         if not rows.size:
@@ -114,7 +115,7 @@ class Representation(Mapping[str, "csr_array"]):
 
     def block_constants(self) -> dict[tuple[int, int], Fraction]:
         """The paper's u² for each nonzero block (i, j) of U+, counting multiplets from 1."""
-        return blocks.block_constants(self.irrep, self._source.labels())
+        return blocks.block_constants(self.irrep, self._labels)
 
     def exact(self, name: str) -> Any:
         """One of the eight matrices, or of F1…F8, as a SymPy sparse matrix of radicals.
@@ -169,7 +170,15 @@ class Representation(Mapping[str, "csr_array"]):
         return self._group.apply(U, vectors)
 
     def __getitem__(self, name: str) -> csr_array:
-        return self._arrays(operators.matrix_name(name, operators.NAMES)).scipy(copy=True)
+        name = operators.matrix_name(name, operators.NAMES)
+        if name in self._asked_for or name in self._kept:
+            return self._arrays(name).scipy(copy=True)
+        # Most callers ask once, and for them keeping a copy would double the time and memory.
+        self._asked_for.add(name)
+        return self._new(name).scipy()
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name in operators.NAMES
 
     def __iter__(self) -> Iterator[str]:
         return iter(operators.NAMES)
@@ -183,7 +192,7 @@ class Representation(Mapping[str, "csr_array"]):
         return (
             (self.irrep, self.basis) == (other.irrep, other.basis)
             and all(same_bits(self._arrays(n), other._arrays(n)) for n in operators.INDEPENDENT)
-            and same_bits(self._source.labels(), other._source.labels())
+            and same_bits(self._labels, other._labels)
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -199,11 +208,19 @@ class Representation(Mapping[str, "csr_array"]):
 
     def _arrays(self, name: str) -> Csr:
         """One of the eight matrices, shared and not to be changed."""
-        if name not in operators.RAISING_OF:
-            return self._source.matrix(name)
-        if name not in self._lowering:
-            self._lowering[name] = self._source.matrix(operators.RAISING_OF[name]).transposed()
-        return self._lowering[name]
+        if name not in self._kept:
+            self._kept[name] = self._new(name)
+        return self._kept[name]
+
+    def _new(self, name: str) -> Csr:
+        if name in operators.RAISING_OF:
+            return self._arrays(operators.RAISING_OF[name]).transposed()
+        return self._source.matrix(name)
+
+    @cached_property
+    def _labels(self) -> Labels:
+        """Shared and not to be changed."""
+        return self._source.labels()
 
     def _named(self, name: str) -> csr_array:
         """One of the eight matrices or of F1…F8."""
@@ -214,7 +231,7 @@ class Representation(Mapping[str, "csr_array"]):
         return matrix
 
     def _exact_entries(self, name: str) -> list[tuple[int, int, Radical]]:
-        return exact_entries(name, self._named(name), self._source.labels().two_s)
+        return exact_entries(name, self._named(name), self._labels.two_s)
 
     def _row_of(self, state: object) -> int:
         if isinstance(state, np.void):

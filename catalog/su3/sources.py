@@ -1,4 +1,4 @@
-"""Where a `Representation` gets its arrays: from memory, or decoded on demand by the store."""
+"""Where a `Representation` gets its arrays: computed, reordered, or decoded by the store."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -7,7 +7,7 @@ from catalog.su3.arrays import Csr, Labels
 
 
 class Source(Protocol):
-    """The arrays of one irrep. They are shared: callers must not change them."""
+    """The arrays of one irrep. Each call gives new ones, which belong to the caller."""
 
     def matrix(self, name: str) -> Csr:
         """One of `operators.INDEPENDENT`, with rising columns and no stored zero."""
@@ -21,7 +21,7 @@ class InMemory:
     state_labels: Labels
 
     def matrix(self, name: str) -> Csr:
-        return self.matrices[name]
+        return Csr(*(part.copy() for part in self.matrices[name]))
 
     def labels(self) -> Labels:
-        return self.state_labels
+        return Labels(*(part.copy() for part in self.state_labels))

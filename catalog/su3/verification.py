@@ -5,17 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, issparse
 
 from catalog.errors import InputError
-from catalog.su3.arrays import Floats, Labels, States, same_bits
+from catalog.su3.arrays import Floats, Labels, States
 from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
 from catalog.su3.limits import MAX_LEVEL
-from catalog.su3.operators import DIAGONAL, INDEPENDENT, NAMES, RAISING_OF
+from catalog.su3.layered_residuals import Layered
 from catalog.su3.proof import prove
-from catalog.su3.relations import COMMUTATORS, casimir
+from catalog.su3.relations import COMMUTATORS, T_SQUARED, casimir
 from catalog.su3.representation import Representation
-from catalog.su3.residuals import Residuals, largest
+from catalog.su3.residuals import Residuals, doubled_spins, largest
 
 DOUBLE = float(np.finfo(np.float64).eps)
 
@@ -46,37 +45,6 @@ def tolerance_for(irrep: Irrep | None, epsilon: float = DOUBLE) -> float:
     return 16 * epsilon * max(float(irrep.casimir2) if irrep else 0, 1)
 
 
-def _as_sparse(name: str, matrix: Any) -> csr_array:
-    """A CSR copy in double precision. Indices are checked here, because SciPy trusts them."""
-    try:
-        if not issparse(matrix):
-            matrix = np.asarray(matrix)
-        if matrix.ndim != 2 or not 0 < matrix.shape[0] == matrix.shape[1]:
-            raise ValueError(f"its shape is {matrix.shape}")
-        matrix = matrix.astype(np.complex128 if matrix.dtype.kind in "cO" else np.float64)
-        if hasattr(matrix, "check_format"):
-            matrix.check_format(full_check=True)
-        sparse = csr_array(matrix)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} is not a square matrix of numbers: {error}") from error
-    sparse.sum_duplicates()
-    sparse.eliminate_zeros()
-    return sparse
-
-
-def as_sparse(matrices: Mapping[str, Any]) -> dict[str, csr_array]:
-    if isinstance(matrices, Representation):
-        return {name: matrices._arrays(name).scipy() for name in NAMES}
-    missing = [n for n in NAMES if not isinstance(matrices, Mapping) or n not in matrices]
-    if missing:
-        raise InputError(f"{' '.join(missing)} missing. Give a mapping of {' '.join(NAMES)}")
-    sparse = {name: _as_sparse(name, matrices[name]) for name in NAMES}
-    if len({matrix.shape for matrix in sparse.values()}) > 1:
-        sizes = ", ".join(f"{name} {matrix.shape[0]}" for name, matrix in sparse.items())
-        raise InputError(f"The matrices differ in size: {sizes}. Give eight of one size")
-    return sparse
-
-
 def _highest_weight(t3: Floats, u3: Floats) -> Irrep | None:
     top = np.argmax(t3 + u3)
     p, q = np.rint(2 * t3[top]), np.rint(2 * u3[top])
@@ -84,11 +52,8 @@ def _highest_weight(t3: Floats, u3: Floats) -> Irrep | None:
 
 
 def _equations(residuals: Residuals, weight: Irrep | None) -> Iterator[tuple[str, float]]:
-    for lowering, raising in RAISING_OF.items():
-        yield f"{lowering} = transpose of {raising}", residuals.asymmetry[lowering]
-    for name in DIAGONAL:
-        yield f"{name} is diagonal", residuals.off_diagonal[name]
-        yield f"{name} is traceless", largest(residuals.diagonals[name].mean(keepdims=True))
+    for name, diagonal in residuals.diagonals.items():
+        yield f"{name} is traceless", largest(diagonal.sum(keepdims=True)) / len(diagonal)
     for relation in COMMUTATORS:
         yield relation.name, residuals.commutator(relation)
     if weight is not None:
@@ -99,19 +64,24 @@ def _equations(residuals: Residuals, weight: Irrep | None) -> Iterator[tuple[str
 def _label_equations(residuals: Residuals, labels: Labels) -> Iterator[tuple[str, float]]:
     # s and −1−s have the same s(s+1).
     negative = largest(np.minimum(labels.s, 0))
-    yield "label T² = s(s+1)", max(residuals.of_spin(labels.s), negative)
+    yield (
+        "label T² = s(s+1)",
+        max(residuals.of_sum(T_SQUARED, -labels.s * (labels.s + 1)), negative),
+    )
     yield "label T3 = sigma", largest(residuals.diagonals["T3"] - labels.sigma)
     yield "label U3 = u3", largest(residuals.diagonals["U3"] - labels.u3)
 
 
-def spins(residuals: Residuals) -> Floats:
-    """The T-spin of each row, from the diagonal of T²."""
-    two_s = np.sqrt(np.clip(np.nan_to_num(4 * residuals.t_squared + 1), 1, 1e8)) - 1
-    return np.asarray(np.rint(two_s) / 2)
+def _residuals(matrices: Mapping[str, Any]) -> Residuals:
+    if isinstance(matrices, Representation) and (layered := Layered.of(matrices)):
+        return layered
+    from catalog.su3.sparse_residuals import SparseResiduals  # loads SciPy
+
+    return SparseResiduals(matrices)
 
 
 def examine(
-    matrices: Mapping[str, csr_array],
+    matrices: Mapping[str, Any],
     claim: Irrep | None,
     labels: Labels | None,
     *,
@@ -119,27 +89,26 @@ def examine(
     tolerance: float | None = None,
     epsilon: float = DOUBLE,
 ) -> VerifyReport:
-    """`verify` for CSR matrices of one size, whose entries have the relative error `epsilon`."""
-    if broken := [name for name in NAMES if not np.isfinite(matrices[name].data).all()]:
-        failures = [f"{name} is not finite: it holds a NaN or an infinity" for name in broken]
-        return VerifyReport(None, np.inf, tolerance or tolerance_for(claim), tuple(failures))
-    errors = {
-        f"{name} is real": largest(matrix.data.imag)
-        for name, matrix in matrices.items()
-        if matrix.dtype.kind == "c"
-    }
-    if errors:
-        matrices = {name: matrix.real for name, matrix in matrices.items()}
+    """`verify` for matrices whose entries have the relative error `epsilon`."""
     with np.errstate(over="ignore", invalid="ignore"):
-        residuals = Residuals(matrices)
+        residuals = _residuals(matrices)
+        if residuals.not_finite:
+            failures = [
+                f"{n} is not finite: it holds a NaN or infinity" for n in residuals.not_finite
+            ]
+            return VerifyReport(None, np.inf, tolerance or tolerance_for(claim), tuple(failures))
+        dim = len(residuals.diagonals["T3"])
         weight = _highest_weight(residuals.diagonals["T3"], residuals.diagonals["U3"])
-        errors.update(_equations(residuals, weight))
+        errors = residuals.form | dict(_equations(residuals, weight))
         if labels is not None:
+            if any(column.shape != (dim,) for column in labels):
+                raise InputError(
+                    f"The labels do not fit the matrices. Give one for each of {dim} rows"
+                )
             errors.update(_label_equations(residuals, labels))
 
-    dim = matrices["T3"].shape[0]
     irrep = weight if weight is not None and weight.dim == dim else None
-    allowed = tolerance_for(irrep or weight, epsilon) if tolerance is None else tolerance
+    allowed = tolerance_for(weight, epsilon) if tolerance is None else tolerance
     failures = [f"{name}: off by {error:.3g}" for name, error in errors.items() if error > allowed]
     if weight is None:
         failures.append("highest weight: it belongs to no irrep")
@@ -148,13 +117,9 @@ def examine(
     if claim is not None and weight is not None and weight != claim:
         failures.append(f"highest weight: it is {weight}, not {claim}")
     if exact and weight is not None and not failures:
-        two_s = (2 * spins(residuals)).astype(np.int64)
-        failures = prove(matrices, two_s, (*COMMUTATORS, casimir(weight.casimir2)))
-        failures += [
-            f"exact: {name} fails"
-            for name, error in errors.items()
-            if error and name.endswith(("is real", "is diagonal"))
-        ]
+        failures = [f"exact: {name} fails" for name, error in residuals.form.items() if error]
+        relations = (*COMMUTATORS, casimir(weight.casimir2))
+        failures += prove(residuals.matrices, doubled_spins(residuals.matrices), relations)
     return VerifyReport(irrep, max(errors.values()), allowed, tuple(failures))
 
 
@@ -184,10 +149,9 @@ def verify(
     >>> verify(dict(generate(1, 2)), irrep=(2, 1)).failures
     ('highest weight: it is (1,2), not (2,1)',)
     """
-    sparse = as_sparse(matrices)
     claim = labels = None
     if isinstance(matrices, Representation):
-        claim, labels = matrices.irrep, matrices._source.labels()
+        claim, labels = matrices.irrep, matrices._labels
     if irrep is not None:
         claim = as_irrep(irrep)
     if states is not None:
@@ -195,19 +159,4 @@ def verify(
             labels = Labels(*(np.asarray(states[field], np.float64) for field in Labels._fields))
         except (IndexError, KeyError, TypeError, ValueError) as error:
             raise InputError("states needs the fields s, sigma and u3, like rep.states") from error
-        if any(column.shape != sparse["T3"].shape[:1] for column in labels):
-            raise InputError(f"states needs one label for each of the {sparse['T3'].shape[0]} rows")
-    return examine(sparse, claim, labels, exact=exact, tolerance=checked_tolerance(tolerance))
-
-
-def is_conjugate(rep: Representation, verified: Representation) -> bool:
-    """Whether `rep` is bit for bit the negative transpose of `verified`, which verifies it."""
-    ours, theirs = rep._source.labels(), verified._source.labels()
-    if rep.irrep != verified.irrep.conjugate:
-        return False
-    lowering_of = {raising: lowering for lowering, raising in RAISING_OF.items()}
-    for name in INDEPENDENT:
-        transpose = verified._arrays(lowering_of.get(name, name))
-        if not same_bits(rep._arrays(name), transpose._replace(data=-transpose.data)):
-            return False
-    return same_bits(ours, (theirs.s, 0 - theirs.sigma, 0 - theirs.u3))
+    return examine(matrices, claim, labels, exact=exact, tolerance=checked_tolerance(tolerance))

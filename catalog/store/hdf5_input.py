@@ -1,72 +1,21 @@
-"""Arrays in HDF5: written fast, and read without trusting the file.
-
-Chunks are deflated and inflated here rather than by HDF5, because ISA-L makes the same format
-several times faster, and because inflating can then be stopped at the declared size.
-"""
+"""Reading HDF5 without trusting it: no link out of the file, and no size beyond what is allowed."""
 
 import io
 import math
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import h5py
 import numpy as np
-from h5py import h5a, h5d, h5l, h5o, h5p, h5s, h5t, h5z
+from h5py import h5a, h5d, h5l, h5o, h5s, h5z
 from numpy.typing import NDArray
 
 from catalog.errors import CatalogError, DamagedError
+from catalog.store.deflate import inflate
 
-try:
-    from isal import isal_zlib as _deflate
-except ImportError:
-    _deflate = zlib
-
-_CHUNK_BYTES = 2**20  # HDF5's default chunk cache
-_PLAIN_BELOW = 512  # bytes; smaller arrays gain nothing from compression
+_ANY_CHUNK = 2**20  # numbers; a chunk may exceed a small dataset, but not by much
 _FILTERS = {h5z.FILTER_DEFLATE, h5z.FILTER_SHUFFLE, h5z.FILTER_FLETCHER32}
-_TYPES = {"f8": h5t.IEEE_F64LE, "i4": h5t.STD_I32LE, "i8": h5t.STD_I64LE}
-_TEXT = h5py.string_dtype()
-_STORED_TEXT = h5t.py_create(_TEXT, logical=True)
-_SCALAR = h5s.create(h5s.SCALAR)
-
-
-def write_attribute(parent: Any, name: str, value: object) -> None:
-    if isinstance(value, str):
-        array, kind = np.array(value, _TEXT), _STORED_TEXT
-    else:
-        array = np.array(value, np.float64 if isinstance(value, float) else np.int64)
-        kind = _TYPES[array.dtype.str[1:]]
-    space = h5s.create_simple(array.shape) if array.ndim else _SCALAR
-    h5a.create(parent, name.encode(), kind, space).write(array)
-
-
-def write_array(parent: Any, name: str, array: NDArray[Any]) -> None:
-    """A 1-D dataset with gzip, and shuffle for integers: on these floats shuffle does harm."""
-    array = np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
-    options = h5p.create(h5p.DATASET_CREATE)
-    options.set_obj_track_times(False)
-    shuffled, chunk = array.dtype.kind == "i", 0
-    if array.nbytes >= _PLAIN_BELOW:  # HDF5 cannot chunk an empty dataset in any case
-        chunk = math.ceil(len(array) / math.ceil(array.nbytes / _CHUNK_BYTES))
-        options.set_chunk((chunk,))
-        if shuffled:
-            options.set_shuffle()
-        options.set_deflate(1)
-    space = h5s.create_simple(array.shape)
-    dataset = h5d.create(parent, name.encode(), _TYPES[array.dtype.str[1:]], space, dcpl=options)
-    if not chunk:
-        dataset.write(h5s.ALL, h5s.ALL, array)
-        return
-    for start in range(0, len(array), chunk):
-        piece = array[start : start + chunk]
-        if len(piece) < chunk:  # HDF5 stores the last chunk at full size too.
-            piece = np.concatenate([piece, np.zeros(chunk - len(piece), array.dtype)])
-        raw = piece.view(np.uint8)
-        if shuffled:
-            raw = np.ascontiguousarray(raw.reshape(chunk, -1).T).ravel()
-        dataset.write_direct_chunk((start,), _deflate.compress(raw, 1))
 
 
 @contextmanager
@@ -77,8 +26,7 @@ def opened(image: bytes) -> Iterator[Any]:
             yield file
     except CatalogError:
         raise
-    except (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowError,
-            zlib.error, _deflate.error) as error:  # fmt: skip
+    except (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowError) as error:
         raise DamagedError(f"it is not readable as HDF5 ({error})") from error
 
 
@@ -121,7 +69,7 @@ def read_array(parent: Any, path: str, most: int, dtype: str | None = None) -> N
     ):
         raise DamagedError(f"{path} has the wrong type or shape ({stored}, {shape})")
     chunks = options.get_chunk() if layout == h5d.CHUNKED else ()
-    if math.prod(shape) > most or math.prod(chunks) > max(most, _CHUNK_BYTES):
+    if math.prod(shape) > most or math.prod(chunks) > max(most, _ANY_CHUNK):
         raise DamagedError(
             f"{path} declares {max(math.prod(shape), math.prod(chunks)):,} numbers, "
             f"larger than the {most:,} allowed"
@@ -133,20 +81,19 @@ def read_array(parent: Any, path: str, most: int, dtype: str | None = None) -> N
     array = np.empty(shape, stored)
     if dtype and filters in ([h5z.FILTER_DEFLATE], [h5z.FILTER_SHUFFLE, h5z.FILTER_DEFLATE]):
         for start in range(0, len(array), chunks[0]):
-            _inflate(dataset, start, chunks[0], len(filters) == 2, array[start : start + chunks[0]])
+            _read_chunk(
+                dataset, start, chunks[0], len(filters) == 2, array[start : start + chunks[0]]
+            )
     elif array.size:
         dataset.read(h5s.ALL, h5s.ALL, array)
     return array.astype(stored.newbyteorder("="), copy=False)
 
 
-def _inflate(dataset: Any, start: int, chunk: int, shuffled: bool, out: NDArray[Any]) -> None:
+def _read_chunk(dataset: Any, start: int, chunk: int, shuffled: bool, out: NDArray[Any]) -> None:
     size = chunk * out.itemsize
     skipped, raw = dataset.read_direct_chunk((start,))  # bit i: filter i was not applied
     if not skipped >> shuffled & 1:
-        inflater = _deflate.decompressobj()
-        raw = inflater.decompress(raw, size + 1)
-        if len(raw) == size and not inflater.eof:
-            raise DamagedError("a compressed chunk is cut short")
+        raw = inflate(raw, size)
     if len(raw) != size:
         raise DamagedError("a chunk does not have its declared size")
     if shuffled and not skipped & 1:
