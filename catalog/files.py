@@ -33,7 +33,7 @@ def as_path(path: PathLike) -> Path:
 
 
 @contextmanager
-def os_errors(verb: str, path: PathLike) -> Iterator[None]:
+def os_errors(verb: str, path: object) -> Iterator[None]:
     """Report the file system's refusals as `StorageError`."""
     try:
         yield

@@ -10,7 +10,7 @@ import numpy as np
 from catalog.errors import InputError
 from catalog.files import PathLike
 from catalog.store import irrep_files
-from catalog.store.holdings import complete_level, counted, holdings, not_held
+from catalog.store.holdings import complete_level, holdings, not_held
 from catalog.store.layout import FORMAT_VERSION, INDEX, Folder
 from catalog.store.queries import Index
 from catalog.store.records import Record, catalog_fingerprint
@@ -19,9 +19,10 @@ from catalog.su3.basis import Multiplets
 from catalog.su3.display import html_table
 from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
 from catalog.su3.labels import Label, whole
-from catalog.su3.limits import check_dense, format_size
+from catalog.su3.limits import check_dense
 from catalog.su3.representation import Representation
 from catalog.su3.state_filter import StateFilter
+from catalog.wording import counted, format_size
 
 _STATES_PER_PIECE = 2**16
 
@@ -109,7 +110,7 @@ class Catalog:
         y: Label | None = None,
         max_level: int | None = None,
     ) -> States:
-        """The states that pass every filter given, by irrep and row, with the fields of `rep.states`.
+        """The states that pass every filter given, by irrep and row, as in `rep.states`.
 
         >>> Catalog().states(sigma="1/2", u3=0, max_level=2)[["p", "q", "row"]].tolist()
         [(0, 2, 2), (1, 0, 1)]
@@ -179,8 +180,8 @@ class Catalog:
         return Catalog, (self.path,)
 
     def __repr__(self) -> str:
-        records = self._index.records()
-        return f"<Catalog at {self._folder}: {holdings(records)}, {counted(sum(i.dim for i in records), 'state')}>"
+        info = self.info()
+        return f"<Catalog at {self._folder}: {info['holds']}, {counted(info['states'], 'state')}>"
 
     def _repr_html_(self) -> str:
         return html_table("SU(3) catalog", summary(self.info()))

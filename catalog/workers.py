@@ -20,11 +20,16 @@ from functools import partial
 from queue import SimpleQueue
 from typing import IO, Any, TypeVar
 
-from catalog.errors import WorkerError
+from catalog.errors import CatalogError, WorkerError
 
 T = TypeVar("T")
 
-_START = "import sys, json; sys.path[:] = json.loads(sys.argv[1]); import catalog.workers as w; w.serve()"
+_START = """
+import json, sys
+sys.path[:] = json.loads(sys.argv[1])
+from catalog.workers import serve
+serve()
+"""
 _ENVIRONMENT = {
     # The workers are the parallelism.
     "OPENBLAS_NUM_THREADS": "1",
@@ -79,11 +84,13 @@ def serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     _send(replies, b"ready")
+    reply: tuple[object, Exception | None]
     while True:
         try:
             reply = (pickle.loads(tasks.get())(), None)
         except Exception as error:  # noqa: BLE001 - the parent raises it again
-            error.__dict__["worker_traceback"] = traceback.format_exc()
+            if not isinstance(error, CatalogError):
+                error.add_note(f"In a worker process:\n{traceback.format_exc()}")
             reply = (None, error)
         _send(replies, pickle.dumps(reply))
 

@@ -84,12 +84,14 @@ def build(
     if not dry_run:
         if missing:  # the index is replaced by way of a draft and a copy of that
             folder.require_space(size + 2 * index_size([*records, *missing]), _WAY_ROUND)
-        with scheduling.runner(jobs, executor, scheduler) as runner:
-            with steps.extending(folder) as writer:
-                sizes = folder.stored_irreps()  # again, now that no one else writes
-                unsound = steps.adopt(writer, sizes, runner)
-                missing = unsound | requested - steps.intact(writer.records, sizes)
-                steps.make(writer, missing, runner, progress)
+        with (
+            scheduling.runner(jobs, executor, scheduler) as runner,
+            steps.extending(folder) as writer,
+        ):
+            sizes = folder.stored_irreps()  # again, now that no one else writes
+            unsound = steps.adopt(writer, sizes, runner)
+            missing = unsound | requested - steps.intact(writer.records, sizes)
+            steps.make(writer, missing, runner, progress)
         size = sum(writer.records[irrep].size for irrep in missing)
         max_error = max((writer.records[irrep].max_error for irrep in requested), default=0.0)
     return BuildReport(

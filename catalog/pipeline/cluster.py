@@ -29,7 +29,7 @@ def _other_release(worker: str, theirs: str | None, ours: str) -> WorkerError:
 
 @dataclass(frozen=True)
 class Site:
-    """What a worker must share with the caller. It goes with each task, for workers that join late."""
+    """What a worker must share with the caller. Each task checks it, as workers join late."""
 
     version: str
     folder: Folder

@@ -14,8 +14,18 @@ from catalog import files
 from catalog.errors import DamagedError, InputError
 from catalog.store import checksums, irrep_files, readme
 from catalog.store.draft import drafting
-from catalog.store.layout import CHECKSUMS, INDEX, IRREPS, README, Folder
-from catalog.store.layout import file_of, index_version, irrep_of, is_litter, refuse_newer
+from catalog.store.layout import (
+    CHECKSUMS,
+    INDEX,
+    IRREPS,
+    README,
+    Folder,
+    file_of,
+    index_version,
+    irrep_of,
+    is_litter,
+    refuse_newer,
+)
 from catalog.store.records import Record, largest_file, sha256
 from catalog.su3.irrep import Irrep
 
@@ -50,9 +60,9 @@ def write_archive(
                 draft.add(record)
                 on_packed(record.irrep)
             draft.closed()
-        with index.open("rb") as source:
-            with archive.open(_entry(INDEX, index.stat().st_size), "w") as target:
-                shutil.copyfileobj(source, target, 2**20)
+        entry = _entry(INDEX, index.stat().st_size)
+        with index.open("rb") as source, archive.open(entry, "w") as target:
+            shutil.copyfileobj(source, target, 2**20)
 
 
 class Archive:
@@ -136,9 +146,7 @@ class Archive:
             elif name not in listed:
                 raise self.refusal(f"{name} is not listed in {CHECKSUMS}")
             elif self.size(irrep) > largest_file(irrep):
-                raise self.refusal(
-                    f"{name} is larger than {irrep} allows: {self.size(irrep):,} bytes"
-                )
+                raise self.refusal(f"{name} is larger than {irrep} allows ({self.size(irrep):,} B)")
             else:
                 hashes[irrep] = listed[name]
         return hashes

@@ -1,4 +1,4 @@
-"""Deflate streams as HDF5's gzip filter has them. ISA-L makes them several times faster than zlib."""
+"""The streams of HDF5's gzip filter. ISA-L makes them several times faster than zlib."""
 
 import zlib
 from typing import Any

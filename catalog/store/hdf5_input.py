@@ -68,7 +68,7 @@ def read_array(parent: Any, path: str, most: int, dtype: str | None = None) -> N
         or (dtype and (stored != dtype or len(shape) != 1))
     ):
         raise DamagedError(f"{path} has the wrong type or shape ({stored}, {shape})")
-    chunks = options.get_chunk() if layout == h5d.CHUNKED else ()
+    chunks: tuple[int, ...] = options.get_chunk() if layout == h5d.CHUNKED else ()
     if math.prod(shape) > most or math.prod(chunks) > max(most, _ANY_CHUNK):
         raise DamagedError(
             f"{path} declares {max(math.prod(shape), math.prod(chunks)):,} numbers, "

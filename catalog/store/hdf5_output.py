@@ -29,7 +29,7 @@ _TYPES = {
 
 
 class _Dataset(NamedTuple):
-    """`chunks` holds the bytes to compress, `length` numbers each; with none, `array` goes as is."""
+    """`chunks` holds the bytes to compress, `length` numbers each; with none, it stays plain."""
 
     array: NDArray[Any]
     length: int

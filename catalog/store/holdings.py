@@ -6,10 +6,7 @@ from collections.abc import Collection
 from catalog.errors import NotFoundError
 from catalog.store.layout import Folder
 from catalog.su3.irrep import Irrep
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+from catalog.wording import counted
 
 
 def complete_level(irreps: Collection[Irrep]) -> int | None:

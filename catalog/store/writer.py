@@ -90,7 +90,7 @@ def _sweep(folder: Folder) -> None:
 
 @contextmanager
 def writing(folder: Folder, records: dict[Irrep, Record] | None) -> Iterator[Writer]:
-    """A writer that publishes when the block ends well, and otherwise leaves the last checkpoint."""
+    """A writer that publishes when the block ends well, and else leaves the last checkpoint."""
     with files.os_errors("write to", folder), ExitStack() as stack:
         _sweep(folder)
         stack.callback(_sweep, folder)  # for workers that were killed

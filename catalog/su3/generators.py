@@ -7,7 +7,7 @@ import numpy as np
 from catalog.su3.arrays import Csr, Floats, Ints, Labels
 from catalog.su3.basis import multiplet_grid
 from catalog.su3.blocks import from_higher_spin, from_lower_spin
-from catalog.su3.irrep import Irrep, as_irrep
+from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
 from catalog.su3.representation import Representation
 
 
@@ -57,7 +57,7 @@ class _Formulas:
         return np.repeat(per_multiplet.astype(kind), self._size, axis=0)
 
     def _sigma(self) -> Floats:
-        return (self._below - self._above) * 0.5
+        return np.asarray((self._below - self._above) * 0.5)
 
     def _u3(self) -> Floats:
         three_y = 3 * (self._a - self._b) - 2 * (self._p - self._q)
@@ -105,3 +105,11 @@ def generate(p: int, q: int) -> Representation:
     """
     irrep = as_irrep((p, q))
     return Representation(irrep, _Formulas(irrep))
+
+
+def as_representation(value: Representation | IrrepLike) -> Representation:
+    """`value` itself, or the irrep that it names, generated."""
+    if isinstance(value, Representation):
+        return value
+    irrep = as_irrep(value)
+    return generate(irrep.p, irrep.q)

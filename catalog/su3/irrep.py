@@ -76,7 +76,7 @@ class Irrep:
 
     @property
     def name(self) -> str:
-        """The dimension, a prime for each pair of that dimension with smaller C₂, `bar` if q > p."""
+        """The dimension, a prime for each pair of that size with smaller C₂, `bar` if q > p."""
         return names.name_of(self.p, self.q)
 
     @property

@@ -39,7 +39,7 @@ def _split(matrix: Csr, keys: Ints) -> list[tuple[int, Ints, Ints, Floats]] | No
     """The step, rows, columns and values of each layer; None if there are more than two."""
     rows, columns = matrix.rows(), matrix.indices.astype(np.intp)
     steps = keys.take(columns) - keys.take(rows)
-    parts = []
+    parts: list[tuple[int, Ints, Ints, Floats]] = []
     for step in sorted({int(steps.min()), int(steps.max())}) if steps.size else ():
         which = np.flatnonzero(steps == step)
         its_rows = rows.take(which)

@@ -1,22 +1,10 @@
 """The sizes beyond which a request is refused before anything is allocated."""
 
 from catalog.errors import LimitError
+from catalog.wording import format_size
 
 MAX_LEVEL = 500
 MAX_DENSE_BYTES = 4 * 2**30
-
-
-def format_size(size: float) -> str:
-    """A byte count as people read it.
-
-    >>> format_size(1_234_567)
-    '1.2 MB'
-    """
-    for unit in ("bytes", "kB", "MB", "GB", "TB"):
-        if size < 1000:
-            return f"{size:.0f} {unit}" if unit == "bytes" else f"{size:.1f} {unit}"
-        size /= 1000
-    return f"{size:,.1f} PB"
 
 
 def check_level(level: int, what: str) -> None:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from catalog.su3.arrays import Csr, Labels
 
 
@@ -21,7 +23,7 @@ class InMemory:
     state_labels: Labels
 
     def matrix(self, name: str) -> Csr:
-        return Csr(*(part.copy() for part in self.matrices[name]))
+        return Csr._make(map(np.copy, self.matrices[name]))
 
     def labels(self) -> Labels:
-        return Labels(*(part.copy() for part in self.state_labels))
+        return Labels._make(map(np.copy, self.state_labels))

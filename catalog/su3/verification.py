@@ -9,8 +9,8 @@ import numpy as np
 from catalog.errors import InputError
 from catalog.su3.arrays import Floats, Labels, States
 from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
-from catalog.su3.limits import MAX_LEVEL
 from catalog.su3.layered_residuals import Layered
+from catalog.su3.limits import MAX_LEVEL
 from catalog.su3.proof import prove
 from catalog.su3.relations import COMMUTATORS, T_SQUARED, casimir
 from catalog.su3.representation import Representation

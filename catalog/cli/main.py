@@ -1,0 +1,120 @@
+"""The application, and how every ending becomes one line and an exit status."""
+
+import gc
+import io
+import os
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+import catalog
+from catalog.cli import exchanging, reading, writing
+from catalog.cli.output import say
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False,
+                  context_settings={"help_option_names": ["-h", "--help"]})  # fmt: skip
+for _command in (
+    writing.build, reading.info, reading.list_, reading.show, reading.states, writing.verify,
+    writing.repair, exchanging.pack, exchanging.unpack, exchanging.export, exchanging.check,
+    reading.product, exchanging.plot,
+):  # fmt: skip
+    app.command(_command.__name__.rstrip("_"))(_command)
+
+# Typer exports this base class of its usage errors under no name that all its releases share.
+_UsageError: type[Exception] = typer.BadParameter.__mro__[1]
+
+
+class _Stopped(BaseException):
+    """A signal asked the process to end."""
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"su3cat {catalog.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Verified generator matrices of SU(3) irreps, after Shurtleff, arXiv:0908.3864.
+
+    An irrep is written p,q or by its name: 2,1 or 15, 10bar, "15'".
+
+    \b
+    Examples:
+      su3cat build 10           build every irrep with p+q <= 10
+      su3cat show 8 Up --exact  print the octet's U+ as radicals
+      su3cat show --help        help on one command
+    """
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    signal.signal(number, signal.SIG_DFL)  # a second one ends the process at once
+    raise _Stopped(number)
+
+
+def _usage_line(error: Exception, arguments: Sequence[str]) -> str:
+    context = getattr(error, "ctx", None)
+    message = " ".join(error.format_message().split()).rstrip(".")  # type: ignore[attr-defined]
+    if digit := re.fullmatch(r"-[\d.]", getattr(error, "option_name", "")):
+        typed = next((word for word in arguments if word.startswith(digit[0])), digit[0])
+        message = f"{typed} is negative, but p, q and N are whole numbers, 0 or more"
+    return f"{message}. See: {context.command_path if context else 'su3cat'} --help"
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    try:
+        status = app(list(arguments) or ["--help"], prog_name="su3cat", standalone_mode=False)
+        sys.stdout.flush()
+        return int(status or 0)
+    except _UsageError as error:
+        say(f"error: {_usage_line(error, arguments)}")
+        return 2
+    except catalog.CatalogError as error:
+        say(f"error: {error}")
+        return 2 if isinstance(error, catalog.InputError) else 1
+    except MemoryError:
+        say("error: Memory ran out. Choose a smaller irrep, or fewer --jobs")
+        return 1
+    except _Stopped as stop:
+        say("Stopped. Finished work is kept: the same command resumes it")
+        return 128 + int(stop.args[0])
+    except SystemExit as ending:  # Typer's answer to a closed pipe
+        if not isinstance(ending.__context__, BrokenPipeError):
+            raise
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        say(f"error: {error}. Check where the output goes")
+        _discard_output()
+        return 1
+    _discard_output()
+    return 0
+
+
+def _discard_output() -> None:
+    """Keep Python from failing again on what is left in the buffer when it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+def main() -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
+    gc.set_threshold(100_000)  # so would collecting garbage throughout the imports
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
+    status = run(sys.argv[1:])
+    gc.freeze()  # spares the exit a last collection over every loaded module
+    sys.exit(status)

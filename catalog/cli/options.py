@@ -1,0 +1,42 @@
+"""Arguments that several commands share. Labels stay text here: the library reads them."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import catalog
+
+if TYPE_CHECKING:
+    from catalog import Representation
+
+Folder = Annotated[
+    str | None,
+    Option(
+        "-C", "--catalog", metavar="DIR", help="The catalog. Default: $SU3_CATALOG, else data/su3."
+    ),
+]
+IrrepText = Annotated[str, Argument(metavar="IRREP", help="p,q or a name, such as 2,1 or 10bar.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Jobs = Annotated[
+    int | None,
+    Option("-j", "--jobs", metavar="J", help="Worker processes. Default: all usable cores."),
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")
+]
+MaxLevel = Annotated[int | None, Option(metavar="N", help="Only irreps with p+q <= N.")]
+MaxDim = Annotated[int | None, Option(metavar="D", help="Only irreps with at most D states.")]
+Output = Annotated[
+    str, Option("-o", "--output", metavar="FILE", help="Its extension sets the format.")
+]
+Force = Annotated[bool, Option("--force", help="Overwrite an existing file.")]
+Basis = Annotated[str, Option(metavar="paper|gt", help="The paper's basis, or Gelfand-Tsetlin.")]
+Generate = Annotated[bool, Option("--generate", help="Compute the irrep, and use no catalog.")]
+
+
+def representation(text: str, folder: str | None, basis: str, generate: bool) -> "Representation":
+    from catalog.su3.irrep import as_irrep
+
+    irrep = as_irrep(text)
+    rep = catalog.generate(irrep.p, irrep.q) if generate else catalog.Catalog(folder)[irrep]
+    return rep.in_basis(basis)

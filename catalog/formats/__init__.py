@@ -1,0 +1,1 @@
+"""The file formats of other programs, one module each."""

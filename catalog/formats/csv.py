@@ -1,0 +1,17 @@
+"""The state labels as a table. Halves are decimals: a spreadsheet would take 1/2 for a date."""
+
+import csv
+from pathlib import Path
+
+from catalog.su3.representation import Representation
+
+_ROWS_AT_ONCE = 2**14
+
+
+def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
+    states = rep.states
+    with path.open("w", encoding="ascii", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(states.dtype.names or ())
+        for start in range(0, len(states), _ROWS_AT_ONCE):
+            table.writerows(states[start : start + _ROWS_AT_ONCE].tolist())

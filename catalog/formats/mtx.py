@@ -1,0 +1,18 @@
+"""Matrix Market files, one a matrix."""
+
+from pathlib import Path
+
+from scipy.io import mmwrite
+
+from catalog.formats.caption import caption
+from catalog.su3.representation import Representation
+
+
+def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
+    (name,) = names
+    matrix = rep._named(name).tocoo()
+    with path.open("wb") as file:
+        # Some readers ignore a declared symmetry, and would take half the matrix for the whole.
+        mmwrite(
+            file, matrix, comment=f" {name} of {caption(rep)}", symmetry="general", precision=17
+        )

@@ -1,0 +1,42 @@
+"""A LaTeX document with the exact matrices of a small irrep."""
+
+from pathlib import Path
+
+from catalog.errors import LimitError
+from catalog.formats.caption import caption
+from catalog.su3.labels import fraction_text
+from catalog.su3.representation import Representation
+
+_MAX_DIM = 36
+_PREAMBLE = rf"""\documentclass{{article}}
+\usepackage[margin=2cm]{{geometry}}
+\usepackage{{amsmath,graphicx}}
+\setcounter{{MaxMatrixCols}}{{{_MAX_DIM}}}
+\renewcommand{{\arraystretch}}{{1.3}}
+% Displays a formula, shrunk if it is wider than the page.
+\newcommand{{\fitted}}[1]{{\begin{{center}}\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{$#1$}}\end{{center}}}}
+\begin{{document}}
+"""
+_SUPERSCRIPTS = {"p": "+", "m": "-"}
+
+
+def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
+    dim = rep.irrep.dim
+    if dim > _MAX_DIM:
+        raise LimitError(
+            f"{rep.irrep} has {dim:,} states, and a page holds {_MAX_DIM}. "
+            "Export exact values as .wl, or print them with: su3cat show --exact"
+        )
+    states = (", ".join(map(fraction_text, state)) for state in zip(*rep._labels, strict=True))
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        file.write(f"{_PREAMBLE}\\noindent The generators of {caption(rep)}.\n")
+        file.write("Rows and columns are the states $(s, \\sigma, u^3)$ in this order:\n")
+        file.write(",\n".join(f"$({state})$" for state in states) + ".\n")
+        for name in names:
+            cells = [["0"] * dim for _ in range(dim)]
+            for i, j, x in rep._exact_entries(name):
+                cells[i][j] = x.spelled(r"\sqrt{{{}}}", over=r"\frac{{{}}}{{{}}}")
+            rows = " \\\\\n".join(" & ".join(row) for row in cells)
+            symbol = f"{name[0]}^{{{_SUPERSCRIPTS.get(name[1], name[1])}}}"
+            file.write(f"\n\\fitted{{{symbol} = \\begin{{pmatrix}}\n{rows}\n\\end{{pmatrix}}}}\n")
+        file.write("\\end{document}\n")
