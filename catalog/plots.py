@@ -34,7 +34,9 @@ _REGIONS = {
     "ubc": ("upper bottom cap", "#CC79A7"),
     "lbc": ("lower bottom cap", "#009E73"),
 }
-_SIGNS = {"positive": (1, "#0072B2"), "negative": (-1, "#D55E00")}
+_SIGNS = {"positive": ([1], "#0072B2"), "negative": ([-1], "#D55E00")}
+# Where marks overlap, one sign would hide the other.
+_SIGNS_UP_TO, _UNSIGNED = 200, {"nonzero": ([1, -1], "0.2")}
 _VECTOR_MARKS = 5000  # more marks than this are drawn as pixels, to keep SVG and PDF small
 
 
@@ -58,14 +60,14 @@ def _weights(figure: Figure, rep: Representation) -> str:
         linewidths=0, zorder=2, rasterized=len(counts) > _VECTOR_MARKS,
     )  # fmt: skip
     if level <= 20:
+        _fraction_ticks(axes.xaxis, t3, 11)
+        _fraction_ticks(axes.yaxis, y, 13)
         for x, height, count in zip(t3, y, counts, strict=True):
             colour = "white" if count > 0.45 * darkest + 0.5 else "black"
             axes.text(x, height, str(count), ha="center", va="center_baseline", color=colour,
                       fontsize=min(13, 0.55 * diameter))  # fmt: skip
     else:
         figure.colorbar(dots, label="multiplicity", shrink=0.8).locator.set_params(integer=True)  # type: ignore[call-arg]
-    _fraction_ticks(axes.xaxis, t3, 11)
-    _fraction_ticks(axes.yaxis, y, 13)
     for line in (axes.axhline, axes.axvline):
         line(0, color="0.8", linewidth=0.8, zorder=1)
     margin = 0.7 + level / 50
@@ -111,7 +113,8 @@ def _blocks(figure: Figure, rep: Representation) -> str:
     _matrix_axes(axes, 1, count)
     if constants:
         axes.legend(loc="upper right", frameon=False, markerscale=1 if written else 3)
-    return "Block constants $u^2$ of $U^+$"
+    transposed = f", regions of {rep.irrep.conjugate} transposed" * (rep.irrep.q > rep.irrep.p)
+    return f"Block constants $u^2$ of $U^+${transposed}"
 
 
 def _matrix_axes(axes: Any, first: int, size: int) -> None:
@@ -122,18 +125,23 @@ def _matrix_axes(axes: Any, first: int, size: int) -> None:
 
 def _matrices(figure: Figure, rep: Representation) -> str:
     dim = rep.irrep.dim
-    figure.set_size_inches(12, 6.9)
+    figure.set_size_inches(12, 7.4)
     grid = figure.subplots(2, 4, sharex=True, sharey=True)
+    size = max(2.2 if dim <= _SIGNS_UP_TO else 1.2, 165 / dim)
+    style = {
+        "linestyle": "",
+        "marker": "s",
+        "markersize": size,
+        "markeredgewidth": 0,
+        "rasterized": dim > _VECTOR_MARKS,
+    }
     # Raising above lowering, and the diagonal pair last.
     order = (NAMES[0], NAMES[3], NAMES[6], NAMES[2], NAMES[1], NAMES[4], NAMES[7], NAMES[5])
     for axes, name in zip(grid.ravel(), order, strict=True):
         entries = rep[name].tocoo()
-        for words, (sign, colour) in _SIGNS.items():
-            chosen = np.sign(entries.data) == sign
-            axes.plot(
-                entries.col[chosen], entries.row[chosen], "s", color=colour, label=words,
-                markersize=max(1.2, 165 / dim), markeredgewidth=0, rasterized=dim > _VECTOR_MARKS,
-            )  # fmt: skip
+        for words, (signs, colour) in (_SIGNS if dim <= _SIGNS_UP_TO else _UNSIGNED).items():
+            chosen = np.isin(np.sign(entries.data), signs)
+            axes.plot(entries.col[chosen], entries.row[chosen], color=colour, label=words, **style)
         superscript = {"p": "+", "m": "-"}.get(name[1], name[1])
         axes.set_title(f"${name[0]}^{superscript}$: {entries.nnz:,} nonzero")
         _matrix_axes(axes, 0, dim)

@@ -30,9 +30,7 @@ _MATCHES = {
 
 def pack(
     archive: Annotated[str, Argument(metavar="OUT.zip")],
-    irreps: Annotated[
-        list[str] | None, Argument(metavar="[IRREP]...", help="Default: all.")
-    ] = None,
+    irreps: Annotated[list[str] | None, Argument(metavar="IRREP...", help="Default: all.")] = None,
     max_level: Annotated[int | None, Option(metavar="N", help="All held with p+q <= N.")] = None,
     force: Force = False,
     folder: Folder = None,
@@ -123,7 +121,7 @@ def check(
         )
     elif report.irrep is not None and report.match is not None:
         print(f"Valid: the irrep {report.irrep} = {report.irrep.name} ({residual})")
-        within = "" if report.difference is None else f" (to {report.difference:.2g})"
+        within = "" if not report.difference else f" (to {report.difference:.2g})"
         print(_MATCHES[report.match] + within)
     else:
         print(f"Not valid ({residual}):", *report.failures, sep="\n  ")

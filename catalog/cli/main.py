@@ -1,11 +1,13 @@
 """The application, and how every ending becomes one line and an exit status."""
 
+import _thread
 import gc
 import io
 import os
 import re
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from typing import Annotated, NoReturn
 
@@ -62,9 +64,19 @@ def _stop(number: int, frame: object) -> NoReturn:
     raise _Stopped(number)
 
 
+def _stop_again(unraisable: "sys.UnraisableHookArgs") -> None:
+    """A signal that arrives inside a finalizer has its exception dropped, so send it again."""
+    if isinstance(unraisable.exc_value, _Stopped):
+        number = signal.Signals(unraisable.exc_value.args[0])
+        signal.signal(number, _stop)
+        threading.Timer(0.01, _thread.interrupt_main, [number]).start()
+    else:
+        sys.__unraisablehook__(unraisable)
+
+
 def _usage_line(error: Exception, arguments: Sequence[str]) -> str:
     context = getattr(error, "ctx", None)
-    message = " ".join(error.format_message().split()).rstrip(".")  # type: ignore[attr-defined]
+    message = " ".join(error.format_message().split()).rstrip(".?")  # type: ignore[attr-defined]
     if digit := re.fullmatch(r"-[\d.]", getattr(error, "option_name", "")):
         typed = next((word for word in arguments if word.startswith(digit[0])), digit[0])
         message = f"{typed} is negative, but p, q and N are whole numbers, 0 or more"
@@ -87,7 +99,8 @@ def run(arguments: Sequence[str]) -> int:
         say("error: Memory ran out. Choose a smaller irrep, or fewer --jobs")
         return 1
     except _Stopped as stop:
-        say("Stopped. Finished work is kept: the same command resumes it")
+        resumable = arguments[0] in ("build", "repair", "unpack")
+        say("Stopped" + ". Finished work is kept: the same command resumes it" * resumable)
         return 128 + int(stop.args[0])
     except SystemExit as ending:  # Typer's answer to a closed pipe
         if not isinstance(ending.__context__, BrokenPipeError):
@@ -115,6 +128,7 @@ def main() -> NoReturn:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
+    sys.unraisablehook = _stop_again
     status = run(sys.argv[1:])
     gc.freeze()  # spares the exit a last collection over every loaded module
     sys.exit(status)

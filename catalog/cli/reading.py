@@ -60,7 +60,7 @@ def show(
     irrep: IrrepText,
     matrix: Annotated[
         str | None,
-        Argument(metavar="[MATRIX]", help="Tp Tm T3 Up Um U3 Vp Vm (or U+ ...), F1 ... F8."),
+        Argument(metavar="MATRIX", help="Tp Tm T3 Up Um U3 Vp Vm (or U+ ...), F1 ... F8."),
     ] = None,
     exact: Annotated[bool, Option("--exact", help="Print radicals.")] = False,
     everything: Annotated[bool, Option("--all", help="Do not cut a long list of entries.")] = False,
@@ -90,7 +90,7 @@ def show(
 
 
 def states(
-    irrep: Annotated[str | None, Argument(metavar="[IRREP]", help="Default: every irrep.")] = None,
+    irrep: Annotated[str | None, Argument(metavar="IRREP", help="Default: every irrep.")] = None,
     s: Annotated[str | None, Option("--s", metavar="X", help="T-spin.")] = None,
     sigma: Annotated[str | None, Option(metavar="X", help="The eigenvalue of T3.")] = None,
     u3: Annotated[str | None, Option(metavar="X", help="The eigenvalue of U3.")] = None,

@@ -13,7 +13,7 @@ from catalog.wording import counted, format_size
 
 
 def build(
-    level: Annotated[int | None, Argument(metavar="[N]", help="The largest p+q.")] = None,
+    level: Annotated[str | None, Argument(metavar="N", help="The largest p+q.")] = None,
     irrep: Annotated[
         list[str] | None, Option("--irrep", metavar="IRREP", help="This irrep too; repeatable.")
     ] = None,
@@ -34,9 +34,12 @@ def build(
       su3cat build --irrep 12,3 --irrep 10bar
       su3cat build 100 --dry-run
     """
+    from catalog.su3.labels import whole
+
+    max_level = None if level is None else whole(level, "N")
     with progress.shown("building") as meter:
         report = catalog.build(
-            folder, level, irreps=irrep or (), max_dim=max_dim, jobs=jobs, scheduler=scheduler,
+            folder, max_level, irreps=irrep or (), max_dim=max_dim, jobs=jobs, scheduler=scheduler,
             dry_run=dry_run, progress=meter,
         )  # fmt: skip
     what = f"{counted(len(report.built), 'irrep')} with {counted(report.states, 'state')}"

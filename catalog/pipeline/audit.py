@@ -123,7 +123,8 @@ def survey(folder: Folder, runner: Runner, exact: bool, progress: Progress | Non
             found.unsound.add(irrep)
             found.faults.append(f"{file_of(irrep)}: {outcome}")
     found.faults += [f"{INDEX}: {fault}" for fault in _index_faults(index, found)]
-    found.faults += [f"{CHECKSUMS}: {fault}" for fault in sum_faults]
+    if listed is not None or stored or hashes:  # a new catalog has its empty index first
+        found.faults += [f"{CHECKSUMS}: {fault}" for fault in sum_faults]
     return found
 
 

@@ -146,7 +146,7 @@ class Archive:
             elif name not in listed:
                 raise self.refusal(f"{name} is not listed in {CHECKSUMS}")
             elif self.size(irrep) > largest_file(irrep):
-                raise self.refusal(f"{name} is larger than {irrep} allows ({self.size(irrep):,} B)")
+                raise self.refusal(f"{name} is larger than {irrep} allows")
             else:
                 hashes[irrep] = listed[name]
         return hashes
@@ -166,7 +166,8 @@ def open_archive(path: Path) -> Iterator[Archive]:
             archive = zipfile.ZipFile(file)
         except _ZIP_ERRORS as error:
             raise DamagedError(
-                f"Refused {path}: it is truncated, damaged or no zip at all ({error}). Copy it again"
+                f"Refused {path}: it is truncated, damaged or no zip at all ({error}). "
+                "Copy it again"
             ) from error
         with archive:
             yield Archive(path, archive)

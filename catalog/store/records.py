@@ -53,4 +53,4 @@ def index_size(irreps: Iterable[Irrep]) -> int:
 
 def estimated_size(irreps: Collection[Irrep]) -> int:
     """About how many bytes the irreps add to a catalog, their share of the index included."""
-    return sum(12_000 + 28 * irrep.dim for irrep in irreps) + index_size(irreps)
+    return sum(17_000 + 28 * irrep.dim for irrep in irreps) + index_size(irreps)

@@ -1,0 +1,33 @@
+"""Fixtures for the tests and for the examples in docstrings."""
+
+import shutil
+
+import pytest
+from hypothesis import settings
+
+from catalog import build
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """The catalog of p+q ≤ 4. Tests that change it use `folder`, a copy."""
+    path = tmp_path_factory.mktemp("built") / "su3"
+    build(path, 4)
+    return path
+
+
+@pytest.fixture
+def folder(built, tmp_path):
+    return shutil.copytree(built, tmp_path / "copy")
+
+
+@pytest.fixture(autouse=True)
+def _own_working_folder(request, tmp_path, monkeypatch):
+    """No test sees the user's default catalog. Docstring examples find one of their own."""
+    monkeypatch.delenv("SU3_CATALOG", raising=False)
+    monkeypatch.chdir(tmp_path)
+    if isinstance(request.node, pytest.DoctestItem):
+        shutil.copytree(request.getfixturevalue("built"), tmp_path / "data/su3")

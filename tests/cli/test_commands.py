@@ -1,0 +1,171 @@
+import json
+import os
+import shlex
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from catalog import generate
+from catalog.cli.main import app, run
+from tests.support import ENVIRONMENT, REFERENCE, file_of, flip, python, start
+
+
+@pytest.fixture
+def su3cat(folder, capsys, monkeypatch):
+    monkeypatch.setenv("SU3_CATALOG", str(folder))
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def call(line, status=0):
+        result = run(shlex.split(line))
+        captured = capsys.readouterr()
+        assert result == status, captured
+        return captured
+
+    return call
+
+
+def test_json_output(su3cat):
+    def data(line, status=0):
+        return json.loads(su3cat(f"{line} --json", status).out)
+
+    assert data("info").items() >= {"irreps": 15, "states": 182, "complete_level": 4}.items()
+    assert [irrep["name"] for irrep in data("list --max-dim 6")] == ["1", "3", "3bar", "6", "6bar"]
+    assert data("show 3")["casimir2"] == "4/3"
+    assert [tuple(state.values()) for state in data("states 15bar")] == generate(
+        1, 2
+    ).states.tolist()
+    assert data("states 8 --s 5") == []
+    assert [term["multiplicity"] for term in data("product 8 8")] == [1, 2, 1, 1, 1]
+    assert data("build 5 --dry-run")["built"] == data("build 5")["built"] == 6
+    assert data("verify --jobs 1 --exact").items() >= {"ok": True, "checked": 21}.items()
+    assert data("repair") == {"mended": []}
+    assert (
+        data("pack x.zip 8")["packed"] == data("unpack x.zip -C other")["added"] == [data("show 8")]
+    )
+    assert data(f"check {shlex.quote(str(REFERENCE / 'p2q1SU3TUV.dat'))}")["irrep"]["name"] == "15"
+    matrix = np.zeros((15, 15), complex)
+    for entry in data("show 2,1 F7 --basis gt")["entries"]:
+        matrix[entry["row"], entry["column"]] = entry["value"] + 1j * entry["imag"]
+    assert np.array_equal(matrix, generate(2, 1).in_basis("gt").F(7).toarray())
+    assert data("show 8 U+ --exact")["entries"][0]["exact"] == "√6/2"
+
+
+def test_labels_print_as_fractions(su3cat):
+    lines = su3cat("states 3bar --sigma −1/2 --y -1/3").out.splitlines()
+    assert [line.split() for line in lines[1:]] == [["0", "1", "1/2", "-1/2", "0", "-1/3", "1"]]
+
+
+def test_a_large_matrix_is_listed_and_cut_with_a_notice(su3cat):
+    lines = su3cat("show 5,3 Up --generate").out.splitlines()
+    assert len(lines) == 53 and "cut after 50 of 171 entries" in lines[-1]
+    assert len(su3cat("show 5,3 Up --generate --all").out.splitlines()) == 173
+
+
+def test_verify_lists_faults_and_repair_mends_them(su3cat, folder):
+    flip(folder / file_of(1, 1), 1000)
+    (folder / file_of(2, 0)).unlink()
+    found = su3cat("verify", 1)
+    assert len(found.out.splitlines()) == 2 and found.err.endswith("2 faults. Run: su3cat repair\n")
+    assert "p1q1.h5" in su3cat("show 8", 1).err
+    assert su3cat("repair").out.endswith("Mended 2 faults\n")
+    assert su3cat("verify").out.startswith("OK")
+
+
+def test_check_exits_with_1_on_invalid_numbers(su3cat):
+    np.savez("nan.npz", **{name: np.full((3, 3), np.nan) for name in generate(0, 0)})
+    assert "not finite" in su3cat("check nan.npz", 1).out
+    assert json.loads(su3cat("check nan.npz --json", 1).out)["max_error"] is None
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("build -1", 2, "negative"),
+        ("build 1.5", 2, "whole number"),
+        ("build 501", 2, "p+q ≤ 500"),
+        ("build", 2, "su3cat build 10"),
+        ("build --irrep -1,0", 2, "0 or more"),
+        ("show -1,0", 2, "negative"),
+        ("show 1.5,0", 2, "whole number"),
+        ("show 600,0", 2, "limit"),
+        ("show 7", 2, "none has dimension 7"),
+        ("show 8 Wp", 2, "Tp Tm T3"),
+        ("show 8 --exact", 2, "needs a matrix"),
+        ("show 8 Up --basis x", 2, "'paper' or 'gt'"),
+        ("show", 2, "su3cat show --help"),
+        ("show 12,3", 1, "su3cat build --irrep 12,3"),
+        ("states 12,3 --json", 1, "--irrep 12,3"),
+        ("states --s 0.3", 2, "no label"),
+        ("list --triality 3", 2, "0, 1 or 2"),
+        ("info -C 'not here'", 1, "su3cat build 10 -C 'not here'"),
+        ("verify -C nowhere", 1, "no catalog"),
+        ("build 1 -C .", 1, "left untouched"),
+        ("unpack absent.zip", 1, "No such file"),
+        ("export 8 -o x.doc", 2, ".npz"),
+        ("plot 8 -o x.png --kind pie", 2, "weights"),
+        ("bulid 3", 2, "su3cat --help"),
+        ("info --jsno", 2, "--jsno"),
+        ("info -C ''", 2, "no path"),
+    ],
+)
+def test_a_mistake_gets_one_line_with_the_next_step(su3cat, line, status, words):
+    out, err = su3cat(line, status)
+    assert out == "" and len(err.splitlines()) == 1 and words in err
+
+
+@pytest.mark.parametrize(
+    ("module", "extra", "line"),
+    [
+        ("matplotlib.figure", "plot", "plot 8 -o x.png"),
+        ("distributed", "cluster", "build 5 --scheduler ''"),
+    ],
+)
+def test_a_missing_extra_is_named(su3cat, monkeypatch, module, extra, line):
+    monkeypatch.setitem(sys.modules, module, None)
+    assert f"pip install '.[{extra}]'" in su3cat(line, 1).err
+
+
+def test_exact_output_and_proof_need_no_sympy(su3cat, monkeypatch):
+    monkeypatch.setitem(sys.modules, "sympy", None)
+    assert (
+        "√6/2" in su3cat("show 8 Up --exact").out and "proved" in su3cat("verify --exact -j 1").out
+    )
+    with pytest.raises(ImportError, match="'exact' extra"):
+        generate(1, 1).exact("Up")
+
+
+def test_every_command_has_help_with_an_example(su3cat):
+    for command in app.registered_commands:
+        assert (
+            f"  su3cat {command.name}" in su3cat(f"{command.name} --help").out.split("Example")[1]
+        )
+
+
+def test_help_and_version_load_no_heavy_library():
+    result = python(
+        "import sys; from catalog.cli.main import run; run(['--help']); run(['--version'])\n"
+        "print([name for name in ('numpy', 'scipy', 'h5py', 'sqlalchemy') if name in sys.modules])"
+    )
+    assert result.stdout.endswith("su3cat 1.0.0\n[]\n")
+
+
+def test_a_real_build_streams_into_a_pipe_that_closes():
+    out, err = start("build", "--irrep", "30,30").communicate()
+    assert "worst residual" in out and "100% of the work" in err and "\x1b" not in err
+    with start("states") as process:
+        assert process.stdout.readline().split() == ["p", "q", "s", "sigma", "u3", "y", "row"]
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == ("", 0)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_a_bar():
+    import pty
+
+    reading, terminal = pty.openpty()
+    start("build", 2, stderr=terminal, env=ENVIRONMENT | {"TERM": "xterm"}).communicate()
+    shown = os.read(reading, 2**16).decode()
+    os.close(reading), os.close(terminal)
+    assert "━" in shown and Path("data/su3/index.sqlite").exists()

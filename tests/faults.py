@@ -1,0 +1,111 @@
+"""One killed build and one flipped byte, with all that must hold afterwards."""
+
+import os
+import signal
+import time
+from contextlib import suppress
+
+import numpy as np
+import psutil
+
+from catalog import (
+    Catalog,
+    CatalogError,
+    DamagedError,
+    VersionError,
+    audit,
+    build,
+    generate,
+    repair,
+)
+from tests.support import flip, is_gone, snapshot, start, stored_files, temporary_files, wait_until
+
+# The exit status that each way of ending a build must give.
+KILLS = {"parent": -9, "group": -9, "worker": 1, "ctrl-c": 130, "sigterm": 143}
+
+
+def kill_and_resume(folder, level, fingerprint, how, files, delay=0.0, jobs=2):
+    """End a build `delay` seconds after it has `files` files. Return whether it was cut short."""
+    with start("build", level, "-j", jobs, "-C", folder, start_new_session=True) as process:
+        parent = psutil.Process(process.pid)
+        wait_until(lambda: (folder / ".lock").exists() and len(stored_files(folder)) >= files)
+        time.sleep(delay)
+        workers = []
+        with suppress(psutil.NoSuchProcess, ProcessLookupError):
+            while how == "worker" and not (is_gone(parent) or parent.children()):
+                time.sleep(0.002)
+            workers = parent.children()
+            if how == "worker":
+                for worker in workers[:1]:
+                    worker.kill()
+            elif how in ("group", "ctrl-c"):
+                os.killpg(process.pid, signal.SIGKILL if how == "group" else signal.SIGINT)
+            else:
+                process.send_signal(signal.SIGKILL if how == "parent" else signal.SIGTERM)
+        errors = process.communicate(timeout=60)[1]
+    wait_until(lambda: all(map(is_gone, workers)), seconds=20)
+    assert "Traceback" not in errors, errors
+    interrupted = (folder / ".unfinished").exists() or not stored_files(folder)
+    assert not interrupted or process.returncode == KILLS[how], (process.returncode, errors)
+
+    if (folder / "index.sqlite").exists():
+        cat = Catalog(folder)
+        assert all(cat[irrep] == generate(irrep.p, irrep.q) for irrep in cat)
+        assert audit(folder).faults == ()
+    finished = {name: state for name, state in snapshot(folder).items() if name.endswith(".h5")}
+    report = build(folder, level)
+    assert report.present == len(finished)
+    assert finished.items() <= snapshot(folder).items()
+    assert Catalog(folder).fingerprint == fingerprint
+    assert temporary_files(folder) == []
+    assert audit(folder).faults == ()
+    return interrupted
+
+
+def answers(folder):
+    """Every kind of lookup, each of which gives its result or an error of the package."""
+    queries = {
+        "irreps": lambda cat: (cat.irreps(), cat.fingerprint),
+        "states": lambda cat: cat.states().tolist(),
+        "weight": lambda cat: cat.states(sigma=0, u3=0).tolist(),
+        "spin": lambda cat: cat.states(s=1, y=0).tolist(),
+    }
+    for path in stored_files(folder):
+        queries[path.name] = lambda cat, name=path.stem: [
+            np.asarray(array).tobytes()
+            for array in (cat[name].states, *(m.toarray() for m in cat[name].values()))
+        ]
+    results = {}
+    for key, query in queries.items():
+        try:
+            results[key] = query(Catalog(folder))
+        except CatalogError as error:
+            results[key] = error
+    return results
+
+
+def flip_and_repair(folder, right, path, position, mask):
+    """Change a byte of a catalog whose `answers` were `right`. Return whether it was a fault."""
+    original = path.read_bytes()
+    flip(path, position, mask)
+    failed = {key: result for key, result in answers(folder).items() if result != right[key]}
+    assert all(isinstance(e, DamagedError | VersionError) for e in failed.values()), failed
+    if any(isinstance(error, VersionError) for error in failed.values()):
+        path.unlink()  # the flip made the version newer, and the error says to do this
+    faults = audit(folder).faults
+    assert faults or not failed
+    if path.suffix == ".h5":
+        assert list(failed) == [path.name]
+        assert path.name in str(failed[path.name]) and "su3cat repair" in str(failed[path.name])
+        assert len(faults) == 1 and path.name in faults[0]
+    if faults:
+        assert repair(folder)
+        assert answers(folder) == right
+        assert audit(folder).ok
+    else:  # an unused byte of the index
+        assert (
+            path.name == "index.sqlite"
+            or path.read_bytes().lower().split() == original.lower().split()
+        )
+        path.write_bytes(original)
+    return bool(faults)

@@ -1,0 +1,184 @@
+import io
+import random
+import zipfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+from catalog import DamagedError, InputError, Irrep, StorageError, check, export, generate
+from tests.support import NAMES, REFERENCE, dense, file_of
+
+TEXT = (REFERENCE / "p1q2SU3TUV.dat").read_text()
+LINES = TEXT.splitlines(keepends=True)
+
+
+def checked(content, name="theirs.dat"):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return check(name)
+
+
+def verdict(report):
+    return report.ok, report.irrep, report.match
+
+
+@pytest.mark.parametrize("pair", [(1, 0), (2, 1), (1, 2)])
+def test_the_papers_files_equal_ours(pair):
+    assert verdict(check(REFERENCE / "p{}q{}SU3TUV.dat".format(*pair))) == (
+        True,
+        Irrep(*pair),
+        "paper",
+    )
+
+
+SAVED = {
+    "crlf": TEXT.replace("\n", "\r\n"),
+    "cr": TEXT.replace("\n", "\r"),
+    "bom": "\ufeff" + TEXT,
+    "no blank lines": TEXT.replace("\n\n", "\n"),
+    "D exponents": TEXT.replace("E", "D"),
+    "blank lines around": "\n" + TEXT + "\n \n",
+    "no final newline": TEXT.rstrip(),
+    "tabs": "\n".join("\t".join(line.split()) for line in LINES),
+    "one line": " ".join(TEXT.split()),
+    "no residual": "1 2\n" + "".join(LINES[1:]),
+    "minus signs": TEXT.replace("-", "−"),
+    "end-of-file mark": TEXT + "\x1a",
+    **{name: TEXT.encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")},
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_dat_file_as_people_save_it(form):
+    assert verdict(checked(SAVED[form])) == (True, Irrep(1, 2), "paper")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("", "empty"),
+        ("".join(LINES[:100]), r"ends at line 100, before Tm\[1, 10\], with 250 of the 1,800"),
+        (TEXT + "1.0\n", "line 722 goes on after"),
+        ("".join([*LINES[:3], "NaN\n", *LINES[3:]]), r"line 4 has 'NaN' for Tp\[0, 5\]"),
+        (TEXT.replace(".", ","), "line 1 should give p, q"),
+        ("250250   0.1000000E-05\n1.0\n", r"with 1 of the 2,000,\d+,.* \(250,250\)"),
+        ("900 900 0.0\n", "over the limit"),
+        (" The program failed for irrep p0, q0 =  9 9\n", "line 1 should give"),
+        (bytes(range(256)), "line 1 should give"),
+    ],
+    ids=range(9),
+)
+def test_a_damaged_dat_file_gets_the_place_and_the_cause(content, words):
+    with pytest.raises(DamagedError, match=words):
+        checked(content)
+
+
+def test_wrong_numbers_or_a_wrong_header_are_invalid():
+    assert not checked(TEXT.replace("0.1414214E+01", "0.1414314E+01", 1)).ok
+    report = checked("  2  1" + TEXT[6:])
+    assert report.failures == ("highest weight: it is (1,2), not (2,1)",) and report.match is None
+
+
+def test_other_bases_are_told_apart():
+    ours, order = dense(generate(1, 1)), np.random.default_rng(0).permutation(8)
+    mixing = np.eye(8)
+    mixing[np.ix_([0, 6], [0, 6])] = [[0.6, 0.8], [-0.8, 0.6]]
+    changes = [
+        (np.eye(8), "paper"),
+        (np.eye(8)[order], "reordered"),
+        (np.diag([-1.0] + [1] * 7), "reordered"),
+        (mixing, "other"),
+    ]
+    for change, match in changes:
+        np.savez("theirs.npz", **{name: change @ m @ change.T for name, m in ours.items()})
+        assert verdict(check("theirs.npz")) == (True, Irrep(1, 1), match)
+
+
+def test_the_tolerance_fits_the_precision():
+    single = {name: m.astype(np.float32) for name, m in dense(generate(3, 2)).items()}
+    np.savez("single.npz", **single)
+    np.savez("double.npz", **{name: m.astype(float) for name, m in single.items()})
+    assert check("single.npz").match == check("double.npz", tolerance=1e-5).match == "paper"
+    assert not check("double.npz").ok
+
+
+@pytest.mark.parametrize(
+    ("name", "pair", "generators"),
+    [
+        ("x.npz", (0, 0), "TUV"),
+        ("x.npz", (8, 9), "F"),
+        ("x.mat", (2, 3), "F"),
+        ("x.dat", (3, 4), "TUV"),
+    ],
+)
+def test_our_own_exports_pass(name, pair, generators):
+    export(generate(*pair).in_basis("gt"), name, generators=generators)
+    assert verdict(check(name)) == (True, Irrep(*pair), "gt" if any(pair) else "paper")
+
+
+def test_hdf5_and_mat_files_of_others(built):
+    assert verdict(check(built / file_of(1, 3))) == (True, Irrep(1, 3), "paper")
+    with h5py.File("theirs.h5", "w") as file:
+        file.update(dense(generate(2, 0)))
+    savemat("theirs.mat", dense(generate(2, 0)))
+    assert (
+        verdict(check("theirs.h5")) == verdict(check("theirs.mat")) == (True, Irrep(2, 0), "paper")
+    )
+
+
+@pytest.mark.parametrize("suffix", ["npz", "mat", "h5"])
+def test_a_truncated_binary_file_is_refused(built, suffix):
+    whole = built / file_of(1, 1) if suffix == "h5" else export("8", f"whole.{suffix}")[0]
+    with pytest.raises(DamagedError, match=f"Cannot check short.{suffix}"):
+        checked(whole.read_bytes()[:900], f"short.{suffix}")
+
+
+def test_a_flipped_npz_is_refused_or_still_right():
+    whole, seeded, refused = export("8", "whole.npz")[0].read_bytes(), random.Random(0), 0
+    for _ in range(25):
+        content = bytearray(whole)
+        content[seeded.randrange(len(content))] ^= seeded.randrange(1, 256)
+        try:
+            assert checked(bytes(content), "x.npz").match == "paper"
+        except DamagedError:
+            refused += 1
+    assert refused > 5
+
+
+class Payload:
+    def __reduce__(self):
+        return Path("loaded").touch, ()
+
+
+def test_no_pickle_is_loaded():
+    np.savez("theirs.npz", **{name: np.array([Payload()]) for name in NAMES})
+    with pytest.raises(DamagedError, match="never loaded"):
+        check("theirs.npz")
+    assert not Path("loaded").exists()
+
+
+def test_an_npz_that_promises_too_much_lacks_a_matrix_or_has_wild_indices():
+    header = io.BytesIO()
+    np.lib.format.write_array_header_1_0(
+        header, {"descr": "<f8", "fortran_order": False, "shape": (10**6,) * 2}
+    )
+    with zipfile.ZipFile("huge.npz", "w") as archive:
+        archive.writestr("Tp.npy", header.getvalue())
+    np.savez("few.npz", Tp=np.zeros((3, 3)))
+    np.savez("wild.npz", Tp_data=[1.0], Tp_indices=[10**9], Tp_indptr=[0, 1])
+    for name, words in {
+        "huge": "more than it holds",
+        "few": "Vm missing",
+        "wild": "out of range",
+    }.items():
+        with pytest.raises(DamagedError, match=words):
+            check(f"{name}.npz")
+
+
+def test_an_absent_file_or_another_format_is_refused():
+    with pytest.raises(StorageError, match="No such file"):
+        check("absent.dat")
+    with pytest.raises(InputError, match=r"\.npz"):
+        check("theirs.pkl")

@@ -1,0 +1,269 @@
+import hashlib
+import io
+import shutil
+import zipfile
+import zlib
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+from catalog import (
+    Catalog,
+    DamagedError,
+    InputError,
+    Irrep,
+    NotFoundError,
+    StorageError,
+    VersionError,
+    audit,
+    build,
+    generate,
+    pack,
+    unpack,
+)
+from catalog.pipeline.tasks import inspect_image
+from catalog.store import hdf5, records
+from catalog.store.archive import open_archive
+from tests.support import file_of, flip, snapshot
+
+OCTET = file_of(1, 1)
+
+
+@pytest.fixture
+def members(built):
+    pack("packed.zip", built, irreps=["3", "8"])
+    with zipfile.ZipFile("packed.zip") as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def zipped(members):
+    with zipfile.ZipFile("sent.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return Path("sent.zip")
+
+
+def with_octet(members, image):
+    """A dishonest archive: its hash agrees with the changed file."""
+    old, new = (hashlib.sha256(content).hexdigest().encode() for content in (members[OCTET], image))
+    return members | {OCTET: image, "SHA256SUMS": members["SHA256SUMS"].replace(old, new)}
+
+
+def edited(image, edit):
+    buffer = io.BytesIO(image)
+    with h5py.File(buffer, "r+") as file:
+        edit(file)
+    return buffer.getvalue()
+
+
+def replaced(path, **options):
+    def edit(file):
+        del file[path]
+        file.create_dataset(path, **options)
+
+    return edit
+
+
+def relinked(path, link):
+    def edit(file):
+        del file[path]
+        file[path] = link
+
+    return edit
+
+
+def setting(path, index, value):
+    return lambda file: file[path].__setitem__(index, value)
+
+
+def attribute(path, name, value):
+    return lambda file: file[path].attrs.__setitem__(name, value)
+
+
+def chunk_bomb(file):
+
+    replaced("Up/data", shape=(6,), dtype="f8", chunks=(6,), compression="gzip")(file)
+    file["Up/data"].id.write_direct_chunk((0,), zlib.compress(bytes(10**7)))
+
+
+def virtual(file):
+    del file["Up/data"]
+    layout = h5py.VirtualLayout((6,), "f8")
+    layout[:] = h5py.VirtualSource("other.h5", "x", (6,))
+    file.create_virtual_dataset("Up/data", layout)
+
+
+def test_a_part_unzipped_by_any_tool_is_a_catalog(built):
+    assert len(pack("part.zip", built, irreps=["27"], max_level=1)) == 4
+    shutil.unpack_archive("part.zip", "theirs")
+    assert [irrep.name for irrep in Catalog("theirs")] == ["1", "3bar", "3", "27"]
+    assert audit("theirs").faults == () and len(Catalog("theirs").states()) == 34
+
+
+def test_members_past_the_zip_limits_use_zip64(built, monkeypatch):
+    monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 5000)
+    pack("all.zip", built)
+    assert b"PK\x06\x06" in Path("all.zip").read_bytes()[-200:]
+    with open_archive(Path("all.zip")) as archive:
+        assert archive.read(Irrep(4, 0)) == (built / file_of(4, 0)).read_bytes()
+
+
+def test_pack_refuses_and_leaves_nothing(folder, tmp_path):
+    Path("there.zip").write_text("mine")
+    flip(folder / OCTET, 5000)
+    for error, name, irreps in [
+        (StorageError, "there.zip", ["3"]),
+        (NotFoundError, "new.zip", ["9,9"]),
+        (InputError, "8", []),
+        (DamagedError, "new.zip", []),
+    ]:
+        with pytest.raises(error):
+            pack(name, folder, irreps=irreps)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["copy", "there.zip"]
+    assert Path("there.zip").read_text() == "mine"
+
+
+def test_unpack_merges_mends_and_is_idempotent(built):
+    pack("all.zip", built)
+    build("mine", irreps=["3", "8"])
+    flip(Path("mine", OCTET), 5000)
+    assert len(unpack("all.zip", "mine")) == 14
+    assert Catalog("mine").fingerprint == Catalog(built).fingerprint and audit("mine").ok
+    before = snapshot(Path("mine"))
+    assert (unpack("all.zip", "mine"), snapshot(Path("mine"))) == ([], before)
+
+
+def test_an_archive_as_people_send_it_and_with_a_false_index(members):
+    sums = b"\xef\xbb\xbf" + members["SHA256SUMS"].replace(b"\n", b"\r\n").replace(
+        b"  irreps/", b" *.\\irreps\\"
+    )
+    members |= {
+        "SHA256SUMS": sums,
+        "index.sqlite": b"false",
+        ".DS_Store": b"",
+        "irreps/002/._p1q1.h5": b"x",
+        "notes.txt": b"hi",
+    }
+    sent = {
+        f"mail/für dich/{name}".replace("/", "\\"): content for name, content in members.items()
+    }
+    sent |= {"mail/": b"", "__MACOSX/mail/._SHA256SUMS": b"x", "__MACOSX/mail/SHA256SUMS": b"x"}
+    assert unpack(zipped(sent), "mine") == [Irrep(1, 0), Irrep(1, 1)]
+    assert audit("mine").ok and len(Catalog("mine").states()) == 11
+
+
+def link(name):
+    entry = zipfile.ZipInfo(name)
+    entry.external_attr = 0o120777 << 16
+    return entry
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"../outside": b""}, "leaves the folder"),
+        ({"irreps\\..\\..\\outside": b""}, "leaves the folder"),
+        ({"/outside": b""}, "leaves the folder"),
+        ({"C:\\outside": b""}, "leaves the folder"),
+        ({link("irreps/003"): b"elsewhere"}, "symbolic link"),
+        ({"./" + OCTET: b""}, "twice"),
+        ({OCTET: bytes(10**6)}, r"larger than \(1,1\) allows"),
+        ({OCTET: b"other"}, "does not have the SHA-256"),
+        ({OCTET: None}, "listed in SHA256SUMS but missing"),
+        ({file_of(2, 0): b""}, "not listed"),
+        ({"SHA256SUMS": None}, "no catalog"),
+        ({"SHA256SUMS": b"text"}, "line 1"),
+        ({"second/SHA256SUMS": b""}, "2 catalogs"),
+    ],
+)
+def test_a_refused_archive_changes_nothing(members, tmp_path, change, words):
+    sent = zipped(
+        {name: content for name, content in (members | change).items() if content is not None}
+    )
+    before = snapshot(tmp_path)
+    with pytest.raises(DamagedError, match=words):
+        unpack(sent, "mine")
+    assert snapshot(tmp_path) == before and not Path("mine").exists()
+
+
+def test_a_truncated_zip_is_refused(members):
+    Path("short.zip").write_bytes(Path("packed.zip").read_bytes()[:-40])
+    with pytest.raises(DamagedError, match="truncated"):
+        unpack("short.zip", "mine")
+
+
+def test_a_newer_format_is_refused_by_name(members):
+    index = members["index.sqlite"][:63] + b"\x02" + members["index.sqlite"][64:]
+    image = edited(members[OCTET], attribute("/", "format_version", 2))
+    for sent in (members | {"index.sqlite": index}, with_octet(members, image)):
+        with pytest.raises(VersionError, match="format version 2"):
+            unpack(zipped(sent), "mine")
+
+
+def test_a_valid_irrep_in_another_convention_is_refused(members, tmp_path):
+    build("mine", 0)
+    rep = generate(1, 1).in_basis("gt")
+    sent = zipped(with_octet(members, hdf5.encode(rep, records.fingerprint(rep), 0.0)))
+    before = snapshot(tmp_path)
+    with pytest.raises(
+        DamagedError, match=r"p1q1\.h5: its numbers are not the catalog's convention"
+    ):
+        unpack(sent, "mine")
+    assert snapshot(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        (setting("Up/data", 0, 1.0), "fail verification"),
+        (setting("Up/data", 0, np.nextafter(np.sqrt(1.5), 2)), "convention"),
+        (setting("states/sigma", 0, -0.0), "convention"),
+        (setting("states/s", 0, np.nan), "fail verification"),
+        (setting("Up/indices", 0, 8), "out of range"),
+        (setting("Up/indices", 0, -1), "out of range"),
+        (setting("Vp/indptr", 3, 10**9), "out of range"),
+        (relinked("Up/data", h5py.ExternalLink("other.h5", "x")), "external link"),
+        (relinked("Um", h5py.ExternalLink("other.h5", "x")), "external link"),
+        (relinked("states", h5py.SoftLink("/Up")), "soft or external link"),
+        (
+            lambda file: file.__setitem__("more", h5py.ExternalLink("other.h5", "x")),
+            "external link",
+        ),
+        (lambda file: file.create_group("more"), "no part of the format"),
+        (
+            replaced("Up/data", shape=(6,), dtype="f8", external=[("other.bin", 0, 48)]),
+            "external or virtual",
+        ),
+        (virtual, "external or virtual"),
+        (
+            replaced("Up/data", shape=(10**12,), dtype="f8", chunks=(10,)),
+            "larger than the 16 allowed",
+        ),
+        (
+            replaced("Up/data", shape=(6,), dtype="f8", maxshape=(None,), chunks=(10**8,)),
+            "larger than",
+        ),
+        (chunk_bomb, "larger or smaller than declared"),
+        (replaced("Up/data", shape=(6,), dtype="f4"), "wrong type"),
+        (replaced("Up/data", data=np.ones(6), compression="lzf"), "filter"),
+        (replaced("Um/data", data=np.ones(6)), "Um is not the transpose"),
+        (attribute("Um", "encoding-type", "csr_matrix"), "encoding-type of Um"),
+        (attribute("Up", "shape", [9, 9]), "shape of Up"),
+        (attribute("/", "q", 2), "holds (1,2)"),
+        (attribute("/", "fingerprint", "0" * 64), "fingerprint"),
+        (attribute("/", "max_error", np.nan), "residual"),
+    ],
+)
+def test_nothing_in_a_file_is_trusted(built, edit, words):
+    assert words in inspect_image(Irrep(1, 1), edited((built / OCTET).read_bytes(), edit), False)
+
+
+def test_a_file_compressed_anew_keeps_its_fingerprint(built):
+    image = (built / OCTET).read_bytes()
+    edit = replaced(
+        "states/s", data=generate(1, 1).states["s"], compression=9, chunks=(3,), shuffle=True
+    )
+    ours, theirs = (inspect_image(Irrep(1, 1), x, False) for x in (image, edited(image, edit)))
+    assert ours.fingerprint == theirs.fingerprint and ours.sha256 != theirs.sha256

@@ -1,0 +1,132 @@
+import pickle
+from collections import Counter
+from dataclasses import FrozenInstanceError
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from catalog import InputError, Irrep, generate
+from catalog.su3.irrep import as_irrep, as_irreps
+from catalog.su3.labels import doubled, tripled
+
+irreps = st.builds(Irrep, st.integers(0, 12), st.integers(0, 12))
+
+
+@pytest.mark.parametrize(
+    ("pair", "spellings"),
+    [
+        (
+            (2, 1),
+            ["2,1", "(2, 1)", "[2,1]", "{2, 1}", "p2q1", "P2Q1", "p=2, q=1", " 2 1 ", "15", "2，1"],
+        ),
+        ((0, 3), ["10bar", "10BAR", "10*", "10 bar", "10-bar", "10b", "1\u03050\u0305"]),
+        ((4, 0), ["15'", "15′", "15’"]),
+        ((0, 4), ["15'bar", "15bar'", "15′*"]),
+        ((1, 1), ["8", "8bar", "\u00a08\n"]),
+        ((14, 0), ["120''", '120"', "120″"]),
+    ],
+)
+def test_irreps_are_read_as_people_type_them(pair, spellings):
+    assert {Irrep.parse(text) for text in spellings} == {Irrep(*pair)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "7", "0", "8'", "-1,0", "−1,0", "1.5,0", "1,2,3", "2.1", "(2,1", "octet", "9" * 5000],
+)
+def test_what_is_no_irrep_is_refused(text):
+    with pytest.raises(InputError):
+        Irrep.parse(text)
+
+
+def test_primes_count_pairs_of_equal_dimension_with_a_smaller_casimir():
+    everything = [Irrep(p, q) for p in range(60) for q in range(p + 1)]
+    for irrep in (i for i in everything if i.dim < 1800):
+        smaller = sum(i.dim == irrep.dim and i.casimir2 < irrep.casimir2 for i in everything)
+        assert irrep.name == str(irrep.dim) + "'" * smaller
+
+
+@given(st.builds(Irrep, st.integers(0, 500), st.integers(0, 500)))
+def test_name_and_text_parse_back(irrep):
+    assert Irrep.parse(irrep.name) == Irrep.parse(str(irrep)) == irrep
+    assert irrep.name.endswith("bar") == (irrep.q > irrep.p)
+
+
+def test_an_irrep_is_a_frozen_ordered_value():
+    irrep = Irrep(np.int8(100), 100.0)
+    assert (repr(irrep), irrep.dim) == ("Irrep(p=100, q=100)", 101**3)
+    assert pickle.loads(pickle.dumps(irrep)) == irrep > Irrep(100, 99) > Irrep(0, 500)
+    with pytest.raises(FrozenInstanceError):
+        irrep.p = 1
+
+
+def test_two_numbers_are_a_pair_but_ambiguous_as_a_list_of_irreps():
+    assert as_irrep(np.array([3, 6])) == Irrep(3, 6)
+    with pytest.raises(InputError, match="one pair or two dimensions"):
+        as_irreps((3, 6))
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        -1.5,
+        Fraction(-3, 2),
+        Decimal("-1.5"),
+        np.float32(-1.5),
+        "-3/2",
+        "−3/2",
+        " - 3 / 2",
+        "-1.50",
+        "−1½",
+    ],
+)
+def test_half_integers_are_read_as_people_type_them(value):
+    assert doubled(value, "sigma") == -3
+
+
+@pytest.mark.parametrize(
+    "value", [0.3, 0.5 + 1e-12, True, "1/0", "1/3", "0,5", "", "1e999999999", 1e300, np.nan]
+)
+def test_a_label_is_never_rounded(value):
+    with pytest.raises(InputError, match="no label"):
+        doubled(value, "sigma")
+
+
+def test_thirds_are_exact_fractions_or_their_nearest_floats():
+    assert {tripled(y, "y") for y in (-4 / 3, "-4/3", repr(-4 / 3), -1 - 1 / 3, "-1⅓")} == {-4}
+    with pytest.raises(InputError, match="1/3"):
+        tripled(-1.333, "y")
+
+
+def test_octet_times_octet():
+    product = {irrep.name: n for irrep, n in (Irrep(1, 1) * Irrep(1, 1)).items()}
+    assert product == {"1": 1, "8": 2, "10": 1, "10bar": 1, "27": 1}
+
+
+@given(irreps, irreps)
+def test_products_keep_dimensions_and_characters(a, b):
+    U = np.diag(np.exp(1j * np.array([0.37, 1.21, -1.58])))
+    assert sum(n * c.dim for c, n in (a * b).items()) == a.dim * b.dim
+    total = sum(n * c.character(U) for c, n in (a * b).items())
+    assert total == pytest.approx(a.character(U) * b.character(U), abs=1e-9)
+
+
+def test_a_product_has_the_sums_of_the_factors_weights():
+    def weights(irrep):
+        states = generate(irrep.p, irrep.q).states
+        return states["sigma"] + 1j * states["u3"]
+
+    a, b = Irrep(3, 2), Irrep(1, 4)
+    found = Counter(w for c, n in (a * b).items() for w in np.tile(weights(c), n))
+    assert found == Counter(np.add.outer(weights(a), weights(b)).ravel())
+
+
+def test_a_large_product():
+    big = Irrep(100, 100)
+    product = big * big
+    assert sum(n * irrep.dim for irrep, n in product.items()) == big.dim**2
+    assert (product[Irrep(0, 0)], product[big]) == (1, 101)

@@ -1,0 +1,61 @@
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from catalog import InputError, StorageError, generate, plot
+from tests.su3 import paper_formulas
+
+
+def test_the_weight_diagram_has_the_multiplicities_of_figure_1():
+    (axes,) = plot(generate(5, 3)).axes
+    written = {text.get_position(): int(text.get_text()) for text in axes.texts}
+    assert sum(written.values()) == 120
+    assert [written[t3, -4 / 3] for t3 in range(-3, 4)] == [1, 2, 3, 4, 3, 2, 1]
+
+
+def test_the_block_picture_has_the_papers_constants_and_regions():
+    (axes,) = plot("5,3", "blocks").axes
+    expected = paper_formulas.block_constants(5, 3)
+    written = {text.get_position()[::-1]: text.get_text() for text in axes.texts}
+    assert written == {block: str(value) for block, (_, value) in expected.items()}
+    drawn = {bars.get_label()[:3]: len(bars) for bars in axes.containers}
+    assert drawn == Counter(region for region, _ in expected.values())
+
+
+def test_the_matrix_picture_marks_every_entry_by_sign():
+    rep = generate(1, 2).in_basis("gt")
+    axes = next(a for a in plot(rep, "matrices").axes if a.get_title().startswith("$V^+"))
+    for line, entries in zip(axes.lines, (rep.Vp > 0, rep.Vp < 0), strict=True):
+        assert line.get_xydata().tolist() == [
+            [j, i] for i, j in zip(*entries.nonzero(), strict=True)
+        ]
+
+
+@pytest.mark.parametrize(
+    ("irrep", "kind", "suffix", "start"),
+    [
+        ("30,20", "weights", "png", b"\x89PNG"),
+        ("0,0", "blocks", "svg", b"<?xml"),
+        ("6,7", "blocks", "pdf", b"%PDF"),
+    ],
+)
+def test_files_are_written_by_extension(irrep, kind, suffix, start):
+    plot(irrep, kind, file=f"x.{suffix}")
+    assert Path(f"x.{suffix}").read_bytes().startswith(start)
+
+
+def test_a_notebook_gets_a_picture():
+    assert plot("1")._repr_png_().startswith(b"\x89PNG")
+
+
+def test_bad_requests_are_refused():
+    Path("x.png").write_text("mine")
+    for error, options in [
+        (InputError, {"kind": "pie"}),
+        (InputError, {"file": "x.bmp"}),
+        (StorageError, {"file": "x.png"}),
+    ]:
+        with pytest.raises(error):
+            plot("8", **options)
+    assert Path("x.png").read_text() == "mine"

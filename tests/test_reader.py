@@ -1,0 +1,220 @@
+import os
+import pickle
+import shutil
+import tempfile
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from catalog import (
+    Catalog,
+    DamagedError,
+    InputError,
+    Irrep,
+    LimitError,
+    NoCatalogError,
+    NotFoundError,
+    VersionError,
+    audit,
+    build,
+    generate,
+    reader,
+)
+from catalog.store import hdf5
+from catalog.su3 import generators, limits
+from tests.support import file_of, irreps_up_to, python, snapshot, sql
+
+EVERY_STATE = np.concatenate([generate(i.p, i.q).states for i in irreps_up_to(4)])
+
+
+def test_lookups_come_from_the_files_and_the_index(built, monkeypatch):
+    expected = generate(2, 1)
+    monkeypatch.delattr(generators, "_Formulas")
+    with Catalog(built) as cat:
+        assert cat[2, 1] == cat["15"] == cat[Irrep(2, 1)] == cat[15] == expected
+        assert (list(cat), len(cat)) == (irreps_up_to(4), 15)
+        assert "10bar" in cat and (5, 0) not in cat and "nothing" not in cat
+        assert [i.name for i in cat.irreps(max_dim=15, triality=1, max_level=3)] == [
+            "6bar",
+            "3",
+            "15",
+        ]
+        assert np.array_equal(cat.states(), EVERY_STATE)
+        assert "p+q ≤ 4, 182 states" in repr(cat) and cat.fingerprint in cat._repr_html_()
+
+
+def test_opening_reads_no_matrix_and_a_lookup_decodes_only_what_is_used(folder, monkeypatch):
+    read, original = [], hdf5.read_array
+    monkeypatch.setattr(hdf5, "read_array", lambda *a: read.append(a[1]) or original(*a))
+    rep = Catalog(folder)[2, 2]
+    shutil.rmtree(folder / "irreps")
+    assert rep.Um.nnz == generate(2, 2).Um.nnz
+    assert read == ["Up/data", "Up/indices", "Up/indptr"]
+    assert len(Catalog(folder).states()) == 182
+
+
+halves = st.none() | st.integers(-4, 4).map(lambda n: n / 2)
+
+
+@settings(max_examples=200)
+@given(
+    st.fixed_dictionaries(
+        {},
+        optional={
+            "p": st.integers(0, 2),
+            "q": st.integers(0, 2),
+            "s": st.sampled_from([0, 0.5, 1, 1.5]),
+            "sigma": halves,
+            "u3": halves,
+            "y": st.integers(-4, 4).map(lambda n: n / 3),
+            "max_level": st.integers(0, 5),
+        },
+    )
+)
+def test_queries_equal_a_filter_over_every_state(built, filters):
+    keep = EVERY_STATE["p"] + EVERY_STATE["q"] <= filters.get("max_level", 4)
+    for name in filters.keys() - {"max_level"}:
+        keep &= filters[name] is None or EVERY_STATE[name] == filters[name]
+    assert np.array_equal(Catalog(built).states(**filters), EVERY_STATE[keep])
+
+
+def test_every_state_is_found_by_its_labels(built):
+    cat = Catalog(built)
+    for state in EVERY_STATE:
+        labels = {name: state[name] for name in ("p", "q", "s", "sigma", "u3")}
+        assert cat.states(**labels).tolist() == [state.tolist()]
+
+
+def test_a_result_over_the_limit_is_refused_but_streams(built, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_DENSE_BYTES", 1000)
+    monkeypatch.setattr(reader, "_STATES_PER_PIECE", 10)
+    cat = Catalog(built)
+    for filters in ({}, {"s": 1}):
+        with pytest.raises(LimitError, match="iter_states"):
+            cat.states(**filters)
+    pieces = list(cat.iter_states())
+    assert max(map(len, pieces)) < 15 and np.array_equal(np.concatenate(pieces), EVERY_STATE)
+
+
+def test_an_absent_irrep_names_the_command_that_adds_it(built, monkeypatch):
+    monkeypatch.setenv("SU3_CATALOG", str(built))
+    for lookup in (lambda: Catalog()[12, 3], lambda: Catalog().states(p=12, q=3)):
+        with pytest.raises(
+            NotFoundError, match=r"holds p\+q ≤ 4. Add it: su3cat build --irrep 12,3$"
+        ):
+            lookup()
+
+
+@pytest.mark.parametrize(
+    "filters", [{"s": 0.3}, {"s": -1}, {"p": True}, {"y": 0.33}, {"u3": "0; DROP TABLE irreps"}]
+)
+def test_a_filter_that_is_no_label_is_refused_at_the_call(built, filters):
+    with pytest.raises(InputError):
+        Catalog(built).iter_states(**filters)
+
+
+@pytest.mark.parametrize("name", ["a b#c?d=e%20f", 'it\'s "ours"', "Größe 群 [*]", "file:x"])
+def test_any_folder_name_works(folder, name):
+    moved = folder.rename(folder.with_name(name))
+    build(name, 5)
+    assert Catalog(moved / "index.sqlite")[5, 0] == generate(5, 0)
+    assert audit(name).checked == 21
+
+
+def test_home_is_expanded_and_a_later_chdir_is_harmless(folder, monkeypatch):
+    monkeypatch.setenv("HOME", str(folder.parent))
+    monkeypatch.setenv("USERPROFILE", str(folder.parent))
+    cats = Catalog("~/copy"), Catalog("copy")
+    monkeypatch.chdir(folder / "irreps")
+    assert [cat["8"].irrep for cat in cats] == [Irrep(1, 1)] * 2
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")
+def test_an_unprivileged_user_reads_a_read_only_folder_that_others_have_locked(built):
+    import fcntl
+
+    with tempfile.TemporaryDirectory() as outer:  # pytest's own folders are private
+        copy = shutil.copytree(built, Path(outer, "su3"))
+        before = snapshot(copy)
+        for path in (Path(outer), copy, *copy.rglob("*")):
+            path.chmod(0o555 if path.is_dir() else 0o444)
+        with (copy / file_of(1, 1)).open() as locked:
+            fcntl.flock(locked, fcntl.LOCK_EX)
+            result = python(
+                "import os, sys; from catalog import *\n"
+                "def use(path):\n"
+                "    cat = Catalog(path)\n"
+                "    print(cat['8'].Up.nnz, len(cat.states()), audit(path).ok)\n"
+                "use(sys.argv[1])  # imports everything while the library is readable\n"
+                "if os.getuid() == 0: os.setgid(65534); os.setuid(65534)\n"
+                "use(sys.argv[2])\n"
+                "try: build(sys.argv[2], 5)\n"
+                "except StorageError as error: print(error)\n",
+                built,
+                copy,
+            )
+        assert result.stdout.splitlines()[:2] == ["6 182 True"] * 2, result.stderr
+        assert "Permission denied" in result.stdout
+        assert snapshot(copy) == before
+
+
+def test_a_catalog_and_its_irreps_go_to_other_processes_and_threads(built, tmp_path):
+    cat = Catalog(built)
+    (tmp_path / "sent").write_bytes(pickle.dumps((cat, cat["8"])))
+    code = "import pickle; cat, rep = pickle.load(open('sent', 'rb')); print(cat['8'] == rep)"
+    assert python(code).stdout == "True\n"
+    with ThreadPoolExecutor(4) as threads:
+        assert all(threads.map(lambda i: cat[i] == generate(i.p, i.q), [*cat] * 3))
+
+
+def test_an_open_catalog_sees_what_is_built_later(folder):
+    cat = Catalog(folder)
+    assert len(cat) == 15
+    build(folder, irreps=["5,3"])
+    assert cat[5, 3] == generate(5, 3) and len(cat) == 16
+
+
+def test_what_is_no_catalog_says_what_to_do(tmp_path):
+    zipfile.ZipFile("theirs.zip", "w").close()
+    Path("notes.txt").write_text("mine")
+    for path, words in {
+        None: "su3cat build 10$",
+        "theirs.zip": "su3cat unpack theirs.zip",
+        "notes.txt": "is a file",
+    }.items():
+        with pytest.raises(NoCatalogError, match=words):
+            Catalog(path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["notes.txt", "theirs.zip"]
+
+
+def test_a_newer_format_is_refused_by_name_and_left_alone(folder):
+    sql(folder, "PRAGMA user_version = 2")
+    before = snapshot(folder)
+    for use in (Catalog, audit, lambda path: build(path, 5)):
+        with pytest.raises(VersionError, match="format version 2"):
+            use(folder)
+    assert snapshot(folder) == before
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "UPDATE multiplets SET first_row = 2 WHERE p = 1 AND q = 1 AND first_row = 1",
+        "UPDATE multiplets SET three_y = 6 WHERE p = 1 AND q = 1 AND first_row = 3",
+        "UPDATE multiplets SET first_row = 'x' WHERE p = 1 AND q = 1",
+        "DELETE FROM multiplets WHERE p = 1 AND q = 1 AND two_s = 0",
+        "INSERT INTO multiplets VALUES (1, 1, 4, 0, 8)",
+        "DELETE FROM irreps WHERE p = 1 AND q = 1",
+        "DROP TABLE multiplets",
+    ],
+)
+def test_a_wrong_index_is_an_error_and_never_a_label(folder, change):
+    sql(folder, change)
+    for filters in ({}, {"p": 1, "q": 1}):
+        with pytest.raises(DamagedError, match=r"index\.sqlite.*su3cat repair"):
+            Catalog(folder).states(**filters)
