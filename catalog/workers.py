@@ -5,6 +5,7 @@ outlive a parent that is killed. These are plain subprocesses that speak pickle 
 """
 
 import faulthandler
+import gc
 import json
 import os
 import pickle
@@ -17,6 +18,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
+from importlib import import_module
 from queue import SimpleQueue
 from typing import IO, Any, TypeVar
 
@@ -28,7 +30,7 @@ _START = """
 import json, sys
 sys.path[:] = json.loads(sys.argv[1])
 from catalog.workers import serve
-serve()
+serve(sys.argv[2:])
 """
 _ENVIRONMENT = {
     # The workers are the parallelism.
@@ -66,7 +68,7 @@ def _receive(pipe: IO[bytes]) -> bytes:
     return message
 
 
-def serve() -> None:
+def serve(modules: list[str]) -> None:
     """A worker's life: run each task from standard input, and stop at once when that closes."""
     global _serving
     _serving = True
@@ -83,6 +85,9 @@ def serve() -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
+    gc.set_threshold(100_000)  # collecting throughout the imports would only slow them
+    for module in modules:
+        import_module(module)
     _send(replies, b"ready")
     reply: tuple[object, Exception | None]
     while True:
@@ -108,11 +113,18 @@ def deadline(seconds: float) -> Iterator[None]:
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, *modules: str) -> None:
         self._ready = False
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START, json.dumps([str(p) for p in sys.path])],
+                [
+                    sys.executable,
+                    "-P",
+                    "-c",
+                    _START,
+                    json.dumps([str(p) for p in sys.path]),
+                    *modules,
+                ],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
@@ -150,11 +162,18 @@ class WorkerPool(Executor):
     """Up to `jobs` worker processes, started when needed. Shutting down kills them."""
 
     def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
         self._threads = ThreadPoolExecutor(jobs)
-        self._mine = threading.local()
         self._lock = threading.Lock()
         self._workers: list[_Worker] = []
+        self._idle: list[_Worker] = []
         self._closed = False
+
+    def start(self, module: str, tasks: int) -> None:
+        """Start workers for this many tasks now, and have them import the tasks' module."""
+        for _ in range(min(self.jobs, tasks)):
+            self._workers.append(_Worker(module))
+            self._idle.append(self._workers[-1])
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         return self._threads.submit(self._call, pickle.dumps(partial(fn, *args, **kwargs)))
@@ -163,14 +182,12 @@ class WorkerPool(Executor):
         with self._lock:
             if self._closed:
                 raise WorkerError("The workers have been shut down")
-            if getattr(self._mine, "worker", None) is None:
-                self._mine.worker = _Worker()
-                self._workers.append(self._mine.worker)
-        try:
-            result, error = pickle.loads(self._mine.worker.call(task))
-        except WorkerError:
-            self._mine.worker = None
-            raise
+            if not self._idle:
+                self._workers.append(_Worker())
+                self._idle.append(self._workers[-1])
+            worker = self._idle.pop(0)
+        result, error = pickle.loads(worker.call(task))
+        self._idle.append(worker)
         if error is not None:
             raise error
         return result

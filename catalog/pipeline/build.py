@@ -8,10 +8,9 @@ from typing import Any
 
 from catalog.errors import InputError
 from catalog.files import PathLike
-from catalog.pipeline import scheduling, steps
+from catalog.pipeline import scheduling
 from catalog.pipeline.progress import Progress
 from catalog.store.layout import Folder
-from catalog.store.queries import Index
 from catalog.store.records import estimated_size, index_size
 from catalog.su3.irrep import Irrep, IrrepLike, as_irreps, up_to_level
 from catalog.su3.labels import whole
@@ -76,29 +75,45 @@ def build(
     """
     start = time.monotonic()
     folder, requested = Folder.at(path), _requested(max_level, irreps, max_dim)
-    scheduling.check_options(jobs, executor, scheduler)
-    records = Index(folder).records() if folder.require_catalog_or_room() else {}
+    exists = folder.require_catalog_or_room()
     sizes = folder.stored_irreps()
-    missing = requested - steps.intact(records, sizes) - (sizes.keys() - records.keys())
-    size, max_error = estimated_size(missing), None
-    if not dry_run:
+    with scheduling.runner(jobs, executor, None if dry_run else scheduler) as runner:
+        if not dry_run:
+            runner.expect(requested - sizes.keys())
+        # Imported this late, SQLAlchemy loads while the workers start.
+        from catalog.pipeline import steps
+        from catalog.store.queries import Index
+
+        records = Index(folder).records() if exists else {}
+        missing = requested - steps.intact(records, sizes) - (sizes.keys() - records.keys())
+        if dry_run:
+            return _report(folder, requested, missing, estimated_size(missing), None, start)
         if missing:  # the index is replaced by way of a draft and a copy of that
-            folder.require_space(size + 2 * index_size([*records, *missing]), _WAY_ROUND)
-        with (
-            scheduling.runner(jobs, executor, scheduler) as runner,
-            steps.extending(folder) as writer,
-        ):
+            needed = estimated_size(missing) + 2 * index_size([*records, *missing])
+            folder.require_space(needed, _WAY_ROUND)
+        with steps.extending(folder) as writer:
             sizes = folder.stored_irreps()  # again, now that no one else writes
             unsound = steps.adopt(writer, sizes, runner)
             missing = unsound | requested - steps.intact(writer.records, sizes)
             steps.make(writer, missing, runner, progress)
-        size = sum(writer.records[irrep].size for irrep in missing)
-        max_error = max((writer.records[irrep].max_error for irrep in requested), default=0.0)
+    size = sum(writer.records[irrep].size for irrep in missing)
+    max_error = max((writer.records[irrep].max_error for irrep in requested), default=0.0)
+    return _report(folder, requested, missing, size, max_error, start)
+
+
+def _report(
+    folder: Folder,
+    requested: set[Irrep],
+    built: set[Irrep],
+    size: int,
+    max_error: float | None,
+    start: float,
+) -> BuildReport:
     return BuildReport(
         path=folder.shown,
-        built=tuple(sorted(missing)),
-        present=len(requested - missing),
-        states=sum(irrep.dim for irrep in missing),
+        built=tuple(sorted(built)),
+        present=len(requested - built),
+        states=sum(irrep.dim for irrep in built),
         size=size,
         max_error=max_error,
         seconds=time.monotonic() - start,

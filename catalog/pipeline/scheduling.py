@@ -1,6 +1,6 @@
 """Running tasks: in this process, in local workers, or on the caller's executor or cluster."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -10,15 +10,16 @@ from typing import Any, NamedTuple
 from catalog.errors import CatalogError, InputError, WorkerError
 from catalog.pipeline import cluster, machine
 from catalog.pipeline.progress import work
-from catalog.pipeline.tasks import Outcome
 from catalog.store.layout import Folder
+from catalog.store.records import Outcome
 from catalog.su3.irrep import Irrep
 from catalog.su3.labels import whole
 from catalog.workers import CrashError, WorkerPool
 
 _BYTES_PER_STATE = 1000  # the peak of a task
 _BYTES_PER_WORKER = 100 * 2**20
-_WORTH_WORKERS = 1_000_000  # states of work; less is done before workers would have started
+_WORTH_WORKERS = 200_000  # states of work; less is done before workers would have started
+_SHARE_OF_MEMORY = 0.7
 _REMOTE_WINDOW = 256
 _BATCH_IRREPS, _BATCH_WORK = 8, 200_000
 
@@ -103,6 +104,17 @@ class Runner:
     jobs: int | None
     executor: Executor | None
     dask: cluster.Cluster | None
+    _started: WorkerPool | None = None
+
+    def expect(self, irreps: Collection[Irrep]) -> None:
+        """Start the workers that these irreps will need, while the caller prepares."""
+        if self._uses_workers(irreps):
+            self._started = self._new_pool()
+            self._started.start("catalog.pipeline.tasks", len(batches(irreps)))
+
+    def close(self) -> None:
+        if self._started is not None:
+            self._started.shutdown()
 
     def run(
         self, tasks: list[Task], folder: Folder, witness: str, slow: bool = False
@@ -124,31 +136,35 @@ class Runner:
             site = cluster.Site.of(folder, witness)
             tasks = [task._replace(call=partial(site.run, task.call)) for task in tasks]
             if self.dask is None:
-                fixed = _Room(_REMOTE_WINDOW, 0.7 * machine.available_memory())
+                fixed = _Room(_REMOTE_WINDOW, _SHARE_OF_MEMORY * machine.available_memory())
                 yield from _completed(self.executor, tasks, lambda: fixed)
             else:
                 self.dask.check_workers(site)
                 capacity = self.dask.capacity
                 yield from _completed(self.executor, tasks, lambda: _Room(*capacity()))
-        elif self.jobs == 1 or (
-            self.jobs is None
-            and not slow
-            and work(i for task in tasks for i in task.irreps) < _WORTH_WORKERS
-        ):
+        elif (slow and self.jobs != 1) or self._uses_workers([i for t in tasks for i in t.irreps]):
+            yield from self._run_locally(tasks, untrusted=False)
+        else:
             for task in tasks:
                 yield from zip(task.irreps, task.call(), strict=True)
-        else:
-            yield from self._run_locally(tasks, untrusted=False)
+
+    def _uses_workers(self, irreps: Collection[Irrep]) -> bool:
+        if self.executor is not None or not irreps:
+            return False
+        return self.jobs > 1 if self.jobs else work(irreps) >= _WORTH_WORKERS
+
+    def _new_pool(self) -> WorkerPool:
+        affordable = max(1, machine.available_memory() // (3 * _BYTES_PER_WORKER))
+        return WorkerPool(self.jobs or min(machine.usable_cores(), affordable))
 
     def _run_locally(self, tasks: Iterable[Task], untrusted: bool) -> Results:
-        memory = 0.7 * machine.available_memory()
-        jobs = self.jobs or min(machine.usable_cores(), max(1, int(memory / 2 / _BYTES_PER_WORKER)))
-        room = _Room(4 * jobs, memory - jobs * _BYTES_PER_WORKER)
-        with WorkerPool(jobs) as pool:
-            yield from _completed(pool, tasks, lambda: room, untrusted)
+        pool, self._started = self._started or self._new_pool(), None
+        with pool:  # ends here, so that no worker still writes when the caller cleans up
+            memory = _SHARE_OF_MEMORY * machine.available_memory() - pool.jobs * _BYTES_PER_WORKER
+            yield from _completed(pool, tasks, lambda: _Room(4 * pool.jobs, memory), untrusted)
 
 
-def check_options(jobs: object, executor: object, scheduler: str | None) -> int | None:
+def _checked_jobs(jobs: object, executor: object, scheduler: str | None) -> int | None:
     """The number of jobs, if the three ways to choose workers do not contradict each other."""
     if sum(option is not None for option in (jobs, executor, scheduler)) > 1:
         raise InputError("jobs, scheduler and executor each choose the workers. Give one of them")
@@ -163,7 +179,7 @@ def check_options(jobs: object, executor: object, scheduler: str | None) -> int 
 
 @contextmanager
 def runner(jobs: object, executor: Any = None, scheduler: str | None = None) -> Iterator[Runner]:
-    count = check_options(jobs, executor, scheduler)
+    count = _checked_jobs(jobs, executor, scheduler)
     if scheduler is not None:
         with cluster.connected(scheduler) as client, runner(None, client) as remote:
             yield remote
@@ -171,4 +187,5 @@ def runner(jobs: object, executor: Any = None, scheduler: str | None = None) -> 
         # Not pure: equal arguments must not be answered from an earlier build's results.
         yield Runner(None, executor.get_executor(pure=False), cluster.Cluster(executor))
     else:
-        yield Runner(count, executor, None)
+        with closing(Runner(count, executor, None)) as local:
+            yield local

@@ -5,14 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from catalog.errors import CatalogError, DamagedError, StorageError
 from catalog.store import hdf5, irrep_files
 from catalog.store.layout import Folder
-from catalog.store.records import Record, fingerprint, sha256
+from catalog.store.records import Outcome, Record, fingerprint, sha256
 from catalog.su3.generators import generate
 from catalog.su3.irrep import Irrep
 from catalog.su3.verification import tolerance_for, verify
 from catalog.workers import deadline
-
-# A sound file's record, or why the file is not sound.
-Outcome = Record | str
 
 
 def build_files(folder: Folder, overwrite: dict[Irrep, bool]) -> list[Record]:

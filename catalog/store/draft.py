@@ -16,6 +16,7 @@ from catalog.store.database import fetch
 from catalog.store.layout import APPLICATION_ID, FORMAT_VERSION, INDEX, Folder
 from catalog.store.records import Record
 from catalog.su3.basis import multiplets
+from catalog.su3.limits import MAX_LEVEL
 
 _CACHE_KIB = 2**18
 _ROWS_PER_STATEMENT = (32, 1)
@@ -34,16 +35,27 @@ class Draft:
             for table in schema.metadata.sorted_tables:
                 table.create(connection)
             connection.exec_driver_sql(schema.STATES_VIEW)
-        self._labelled = set(fetch(connection, "SELECT two_s, three_y FROM labels WHERE sigma = s"))
+        # Which (2s, 3Y) have their labels already; a negative 3Y counts from the end.
+        self._labelled = np.zeros((MAX_LEVEL + 1, 4 * MAX_LEVEL + 1), bool)
+        known = (
+            "SELECT two_s, three_y FROM labels "
+            "WHERE sigma = s AND two_s BETWEEN 0 AND ? AND abs(three_y) <= ?"
+        )
+        for two_s, three_y in fetch(connection, known, MAX_LEVEL, 2 * MAX_LEVEL):
+            self._labelled[int(two_s), int(three_y)] = True
 
     def add(self, record: Record) -> None:
         found = multiplets(record.irrep)
-        self._insert(schema.irreps, schema.irrep_row(record))
+        self._insert(schema.irreps, schema.irrep_row(record), "REPLACE")
         self._insert(schema.multiplets, np.stack(found, axis=1).ravel().tolist())
-        new = set(schema.rows_of((found.two_s, found.three_y))) - self._labelled
-        rows = (row for key in sorted(new) for row in schema.label_rows(*key))
+        new = found.take(np.flatnonzero(~self._labelled[found.two_s, found.three_y]))
+        rows = (
+            row
+            for key in schema.rows_of((new.two_s, new.three_y))
+            for row in schema.label_rows(*key)
+        )
         self._insert(schema.labels, list(chain.from_iterable(rows)))
-        self._labelled |= new
+        self._labelled[new.two_s, new.three_y] = True
 
     def sealed(self) -> Path:
         """The file, complete up to the last `add`."""
@@ -58,7 +70,7 @@ class Draft:
         self._connection.close()
         return path
 
-    def _insert(self, table: Table, values: Sequence[object]) -> None:
+    def _insert(self, table: Table, values: Sequence[object], if_there: str = "IGNORE") -> None:
         """Rows laid end to end. Many go in one statement, which halves the cost of each."""
         width, start = len(table.c), 0
         for count in _ROWS_PER_STATEMENT:
@@ -68,7 +80,7 @@ class Draft:
                 marks = ", ".join([f"({', '.join('?' * width)})"] * count)
                 parameters = [tuple(values[i : i + step]) for i in starts]
                 self._connection.exec_driver_sql(
-                    f"REPLACE INTO {table.name} VALUES {marks}", parameters
+                    f"INSERT OR {if_there} INTO {table.name} VALUES {marks}", parameters
                 )
                 start += step * len(starts)
 

@@ -19,6 +19,10 @@ class Record(NamedTuple):
     max_error: float
 
 
+# A sound file's record, or why the file is not sound.
+Outcome = Record | str
+
+
 def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 

@@ -1,0 +1,193 @@
+"""Speed, size and memory: medians of repeated runs, with each peer taking turns with us.
+
+Everything runs in a process of its own. Needs a POSIX system, for the peak memory.
+"""
+
+import argparse
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+HERE = Path(__file__).parent
+SU3CAT = [sys.executable, "-m", "catalog"]
+GAP = """
+L := SimpleLieAlgebra("A", 2, Rationals);; start := Runtime();;
+B := Basis(HighestWeightModule(L, [10, 10]));;
+M := List(Basis(L), x -> MatrixOfAction(B, x));;
+Print(Runtime() - start, "\\n");
+"""
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak of the largest process
+    output: str
+
+
+def run(*command, text="", cwd=None):
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)),
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=errors,
+            cwd=cwd,
+            text=True,
+        )
+        process.stdin.write(text)
+        process.stdin.close()
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        output.seek(0), errors.seek(0)
+        if process.returncode:
+            sys.exit(f"{command} failed:\n{output.read()}{errors.read()}")
+        return Run(
+            seconds,
+            usage.ru_maxrss * (1e-6 if sys.platform == "darwin" else 1024e-6),
+            output.read(),
+        )
+
+
+def report(title, samples):
+    """Print the median and the range of each quantity, over a list of dictionaries."""
+    print(f"\n{title} (runs: {len(samples)})")
+    for key in samples[0]:
+        values = [sample[key] for sample in samples]
+        print(
+            f"  {key:<42} {median(values):>10.4g}   [{min(values):.4g}, {max(values):.4g}]",
+            flush=True,
+        )
+
+
+def probe(*arguments):
+    result = run(sys.executable, HERE / "probes.py", *arguments)
+    return json.loads(result.output) | {"peak memory, MB": result.megabytes}
+
+
+def emptied(path):
+    shutil.rmtree(path, ignore_errors=True)
+    os.sync()  # so that no run pays for the writes of the last
+    return path
+
+
+def built(level, folder):
+    result = run(*SU3CAT, "build", level, "--json", "-C", emptied(folder))
+    states, size = (
+        json.loads(result.output)["states"],
+        sum(f.stat().st_size for f in folder.rglob("*") if f.is_file()),
+    )
+    return {
+        "su3cat, s": result.seconds,
+        "µs a state": result.seconds / states * 1e6,
+        "size, MB": size / 1e6,
+        "bytes a state": size / states,
+        "peak memory, MB": result.megabytes,
+    }
+
+
+def compared(ours, peer, seconds):
+    return ours | {f"{peer}, s": seconds, f"times faster than {peer}": seconds / ours["su3cat, s"]}
+
+
+def small(options, scratch):
+    if not options.paper_program:
+        print("\nskipped: the paper's program (give --paper-program)")
+    samples = []
+    for _ in range(3 * options.repeats):
+        samples.append(built(10, scratch / "small"))
+        if options.paper_program:
+            emptied(scratch / "paper").mkdir()
+            pairs = (f"{p} {q}\n" for p in range(11) for q in range(11 - p))
+            runs = [
+                run(options.paper_program.resolve(), text=pair, cwd=scratch / "paper")
+                for pair in pairs
+            ]
+            samples[-1] = compared(samples[-1], "the paper's program", sum(r.seconds for r in runs))
+    report("build 10", samples)
+    run(*SU3CAT, "build", 20, "-C", scratch / "small")
+    for words in ("--help", "show 8", "product 100,100 100,100", "verify --exact"):
+        where = ["-C", scratch / "small"] * words.startswith(("show", "verify"))
+        times = [
+            {"s": run(*SU3CAT, *words.split(), *where).seconds} for _ in range(options.repeats)
+        ]
+        report(f"su3cat {words}" + " on p+q ≤ 20" * bool(where), times)
+
+
+def mathematics(options, scratch):
+    titles = {
+        "generation": "generate",
+        "group_element": "D at (10,10)",
+        "application": "apply at (50,50)",
+    }
+    for name, title in titles.items():
+        report(title, [probe(name) for _ in range(options.repeats)])
+    if not shutil.which("gap"):
+        print("\nskipped: GAP (not installed)")
+        return
+    samples = [
+        compared(
+            {"su3cat, s": probe("ten_ten")["s"]},
+            "GAP",
+            int(run("gap", "-q", "-b", text=GAP).output.split()[-1]) / 1e3,
+        )
+        for _ in range(options.repeats)
+    ]
+    report("the eight matrices of (10,10), without start-up", samples)
+
+
+def medium(options, scratch):
+    samples = []
+    for _ in range(options.repeats):
+        plain = run(sys.executable, HERE / "plain_build.py", 60, emptied(scratch / "plain"))
+        samples.append(compared(built(60, scratch / "medium"), "the plain build", plain.seconds))
+    report("build 60", samples)
+
+
+def large(options, scratch):
+    folder = scratch / "large"
+    report("build 100", [built(100, folder)])
+    report("lookups at N = 100", [probe("lookups", folder) for _ in range(3 * options.repeats)])
+    for words in (
+        ["verify", "-C", folder],
+        ["pack", scratch / "all.zip", "-C", folder],
+        ["unpack", scratch / "all.zip", "-C", scratch / "copy"],
+    ):
+        result = run(*SU3CAT, *words)
+        report(
+            f"{words[0]} at N = 100", [{"s": result.seconds, "peak memory, MB": result.megabytes}]
+        )
+    additions = [
+        run(*SU3CAT, "build", "--irrep", f"{101 + i},0", "-C", folder)
+        for i in range(options.repeats)
+    ]
+    report(
+        "adding one small irrep at N = 100, whole process", [{"s": r.seconds} for r in additions]
+    )
+
+
+PARTS = {part.__name__: part for part in (small, mathematics, medium, large)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument(
+        "--only", nargs="+", choices=PARTS, default=PARTS, help="large needs 17 GB of disk"
+    )
+    parser.add_argument(
+        "--paper-program", type=Path, help="an executable that reads p and q from stdin"
+    )
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--scratch", help="a folder on the disk to measure")
+    options = parser.parse_args()
+    print(platform.platform(), f"with {os.cpu_count()} cores, Python", platform.python_version())
+    for name in options.only:
+        with tempfile.TemporaryDirectory(dir=options.scratch) as scratch:
+            PARTS[name](options, Path(scratch))
