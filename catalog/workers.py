@@ -73,14 +73,16 @@ def serve(modules: list[str]) -> None:
     global _serving
     _serving = True
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(1), "wb")
+    # The pipes move aside, so that no library prints into one or, on Windows, blocks on the other.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     tasks: SimpleQueue[bytes] = SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                tasks.put(_receive(sys.stdin.buffer))
+                tasks.put(_receive(requests))
         finally:
             os._exit(0)
 

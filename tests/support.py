@@ -47,15 +47,15 @@ def sql(folder, statement, *parameters):
 
 
 def snapshot(folder):
-    """The content and identity of every file."""
+    """The content and identity of every file but the lock."""
     return {
         path.relative_to(folder).as_posix(): (
             hashlib.sha256(path.read_bytes()).hexdigest(),
             path.stat().st_ino,
-            path.stat().st_mtime_ns * (path.name != ".lock"),
+            path.stat().st_mtime_ns,
         )
         for path in folder.rglob("*")
-        if path.is_file()
+        if path.is_file() and path.name != ".lock"
     }
 
 

@@ -70,8 +70,8 @@ class Archive:
 
     def __init__(self, path: Path, archive: zipfile.ZipFile) -> None:
         self._path, self._zip = path, archive
+        refuse_newer(self._format_version(), path)  # first: a newer layout may fail what follows
         self._members = self._catalog_members()
-        refuse_newer(self._format_version(), path)
         self.hashes = self._listed_hashes()
 
     def refusal(self, cause: str) -> DamagedError:
@@ -88,10 +88,11 @@ class Archive:
 
     def _format_version(self) -> int | None:
         """All that is read of the archive's index, which is derived anew."""
-        entry = self._members.get(INDEX)
-        if entry is not None and entry.compress_type in _METHODS:
-            with suppress(*_ZIP_ERRORS), self._zip.open(entry) as index:
-                return index_version(index.read(100))
+        for entry in self._zip.infolist():
+            name = checksums.portable(entry.filename).split("/")[-1]
+            if name == INDEX and entry.compress_type in _METHODS:
+                with suppress(*_ZIP_ERRORS), self._zip.open(entry) as index:
+                    return index_version(index.read(100))
         return None
 
     def _content(self, name: str) -> bytes:

@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote_from_bytes
@@ -12,6 +12,8 @@ from sqlalchemy import Connection, Engine, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from catalog.errors import DamagedError
+
+ERRORS = (DBAPIError, sqlite3.Error, UnicodeDecodeError)
 
 
 def engine(path: Path, *, writable: bool) -> Engine:
@@ -40,16 +42,20 @@ def reading(source: Engine) -> Iterator[Connection]:
     try:
         with source.connect() as connection:
             yield connection
-    except DBAPIError as error:
-        raise DamagedError(" ".join(str(error.orig).split())) from error
-    except (UnicodeDecodeError, sqlite3.Error) as error:
-        raise DamagedError(str(error)) from error
+    except ERRORS as error:
+        raise DamagedError(cause_of(error)) from error
+
+
+def cause_of(error: Exception) -> str:
+    """SQLite's own words, on one line."""
+    return " ".join(str(getattr(error, "orig", error)).split())
 
 
 def fetch(connection: Connection, sql: str, *parameters: object) -> list[Any]:
-    """Plain tuples, since SQLAlchemy's rows would double the time of the large queries."""
-    with connection.exec_driver_sql(sql, parameters) as result:
+    """Plain tuples from the driver's cursor: SQLAlchemy's rows would double the time."""
+    with closing(connection.connection.cursor()) as cursor:
         try:
-            return list(result.cursor.fetchall())
+            cursor.execute(sql, parameters)
+            return list(cursor.fetchall())
         except MemoryError as error:  # SQLite's answer to a damaged length
-            raise DamagedError("a row has an impossible size") from error
+            raise sqlite3.DatabaseError("a row has an impossible size") from error

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 from sqlalchemy import Connection, Table
-from sqlalchemy.exc import DBAPIError
 
 from catalog.store import database, queries, schema
 from catalog.store.database import fetch
@@ -94,9 +93,13 @@ def drafting(path: Path, start_from: Folder | None) -> Iterator[Draft]:
         else:
             shutil.copyfile(start_from.root / INDEX, path)
         with database.engine(path, writable=True).connect() as connection:
-            yield Draft(connection, path, fresh=start_from is None)
-    except DBAPIError as error:
-        cause = str(error.orig)
+            try:
+                yield Draft(connection, path, fresh=start_from is None)
+            finally:
+                if not connection.closed:
+                    connection.invalidate()  # closes without ROLLBACK, which needs a journal
+    except database.ERRORS as error:
+        cause = database.cause_of(error)
         if start_from is None or any(word in cause for word in ("disk is full", "I/O error")):
             raise OSError(errno.ENOSPC, cause) from error
         raise start_from.damaged(INDEX, cause) from error

@@ -9,6 +9,7 @@ from typing import Any
 import h5py
 import numpy as np
 from h5py import h5a, h5d, h5l, h5o, h5s, h5z
+from h5py._objects import phil
 from numpy.typing import NDArray
 
 from catalog.errors import CatalogError, DamagedError
@@ -20,9 +21,12 @@ _FILTERS = {h5z.FILTER_DEFLATE, h5z.FILTER_SHUFFLE, h5z.FILTER_FLETCHER32}
 
 @contextmanager
 def opened(image: bytes) -> Iterator[Any]:
-    """An HDF5 file in memory, so with no lock. The library's complaints become `DamagedError`."""
+    """An HDF5 file in memory, so with no file lock. HDF5's complaints become `DamagedError`.
+
+    HDF5 is not thread-safe, and not every low-level call of h5py takes h5py's lock by itself.
+    """
     try:
-        with h5py.File(io.BytesIO(image), "r") as file:
+        with phil, h5py.File(io.BytesIO(image), "r") as file:
             yield file
     except CatalogError:
         raise

@@ -7,12 +7,14 @@ and hands it chunks that are already compressed.
 import io
 import math
 from collections.abc import Mapping
+from contextlib import closing
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
 from h5py import h5a, h5d, h5f, h5g, h5p, h5s, h5t
+from h5py._objects import phil
 from numpy.typing import NDArray
 
 from catalog.errors import DamagedError
@@ -29,11 +31,12 @@ _TYPES = {
 
 
 class _Dataset(NamedTuple):
-    """`chunks` holds the bytes to compress, `length` numbers each; with none, it stays plain."""
+    """Chunks of `length` numbers, before and after compression; none if the array stays plain."""
 
     array: NDArray[Any]
     length: int
     chunks: list[bytes]
+    streams: list[bytes]
 
 
 @lru_cache(maxsize=16)
@@ -61,7 +64,7 @@ def _is_shuffled(array: NDArray[Any]) -> bool:
 def _chunked(array: NDArray[Any]) -> _Dataset:
     array = np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
     if array.nbytes < _PLAIN_BELOW:
-        return _Dataset(array, 0, [])
+        return _Dataset(array, 0, [], [])
     length, chunks = math.ceil(len(array) / math.ceil(array.nbytes / _CHUNK_BYTES)), []
     for start in range(0, len(array), length):
         piece = array[start : start + length]
@@ -70,7 +73,7 @@ def _chunked(array: NDArray[Any]) -> _Dataset:
         if _is_shuffled(array):
             piece = np.ascontiguousarray(piece.view(np.uint8).reshape(length, -1).T)
         chunks.append(piece.tobytes())
-    return _Dataset(array, length, chunks)
+    return _Dataset(array, length, chunks, list(map(deflate, chunks)))
 
 
 def _write_attribute(parent: Any, name: str, value: object) -> None:
@@ -80,14 +83,14 @@ def _write_attribute(parent: Any, name: str, value: object) -> None:
     h5a.create(parent, name.encode(), stored, _space(array.shape)).write(array, mtype=in_memory)
 
 
-def _write_dataset(root: Any, path: str, dataset: _Dataset, streams: list[bytes]) -> None:
+def _write_dataset(root: Any, path: str, dataset: _Dataset) -> None:
     array = dataset.array
     options = _options(dataset.length, _is_shuffled(array))
     stored, in_memory = _TYPES[array.dtype]
     created = h5d.create(root, path.encode(), stored, _space(array.shape), dcpl=options)
-    for number, stream in enumerate(streams):
+    for number, stream in enumerate(dataset.streams):
         created.write_direct_chunk((number * dataset.length,), stream)
-    if not streams:
+    if not dataset.streams:
         created.write(h5s.ALL, h5s.ALL, array, mtype=in_memory)
 
 
@@ -103,14 +106,11 @@ def _reads_back(file: Any, path: str, dataset: _Dataset) -> bool:
     )
 
 
-def file_image(
+def _image(
     groups: Mapping[str, Mapping[str, object]],
-    arrays: Mapping[str, NDArray[Any]],
+    datasets: dict[str, _Dataset],
     links: Mapping[str, str],
 ) -> bytes:
-    """A file with these groups and their attributes, 1-D arrays, and hard links to arrays."""
-    datasets = {path: _chunked(array) for path, array in arrays.items()}
-    streams = {path: list(map(deflate, dataset.chunks)) for path, dataset in datasets.items()}
     buffer = io.BytesIO()
     untimed = h5p.create(h5p.GROUP_CREATE)
     untimed.set_obj_track_times(False)
@@ -122,15 +122,23 @@ def file_image(
             for name, value in attributes.items():
                 _write_attribute(group, name, value)
         for path, dataset in datasets.items():
-            _write_dataset(root, path, dataset, streams.pop(path))
+            _write_dataset(root, path, dataset)
         for path, target in links.items():
             root.links.create_hard(path.encode(), root, target.encode())
-    image = buffer.getvalue()
-    written = h5f.open_file_image(image)
-    try:
-        for path, dataset in datasets.items():
-            if not _reads_back(written, path, dataset):
-                raise DamagedError(f"{path} did not read back as it was written. Check the memory")
-    finally:
-        written.close()
+    return buffer.getvalue()
+
+
+def file_image(
+    groups: Mapping[str, Mapping[str, object]],
+    arrays: Mapping[str, NDArray[Any]],
+    links: Mapping[str, str],
+) -> bytes:
+    """A file with these groups and their attributes, 1-D arrays, and hard links to arrays."""
+    datasets = {path: _chunked(array) for path, array in arrays.items()}
+    with phil:  # HDF5 is not thread-safe, and h5py's chunk calls do not take its lock themselves.
+        image = _image(groups, datasets, links)
+        with closing(h5f.open_file_image(image)) as written:
+            for path, dataset in datasets.items():
+                if not _reads_back(written, path, dataset):
+                    raise DamagedError(f"{path} did not read back as written. Check the memory")
     return image

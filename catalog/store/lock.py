@@ -1,35 +1,32 @@
 """The one writer of a catalog. Readers take no lock."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
-from catalog.errors import BusyError, StorageError
+from catalog.errors import BusyError
 from catalog.files import os_errors
 from catalog.store.layout import LOCK, Folder
+
+_SECONDS_TO_CLEAR_A_DEAD_LOCK = 0.2
 
 
 @contextmanager
 def locked(folder: Folder) -> Iterator[None]:
     """Hold the lock, or fail at once. The system frees it when its holder dies."""
-    path = folder.root / LOCK
-    with os_errors("write to", folder):
+    with os_errors("write to", folder), warnings.catch_warnings():
+        # On a file system without flock, filelock says so and uses a file with the holder's PID.
+        warnings.filterwarnings("ignore", ".*flock")
         folder.root.mkdir(parents=True, exist_ok=True)
-        # Some releases of filelock set a mode of their own, which would shut out the group.
-        os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o666))
-        lock = FileLock(path, mode=path.stat().st_mode & 0o777)
+        lock = FileLock(folder.root / LOCK)
         try:
-            lock.acquire(timeout=0)
+            lock.acquire(timeout=_SECONDS_TO_CLEAR_A_DEAD_LOCK)
         except Timeout:
             raise BusyError(
                 f"Another process is writing to the catalog at {folder}. Wait until it has finished"
-            ) from None
-        except NotImplementedError:
-            raise StorageError(
-                f"The file system at {folder} has no locks, which writing needs. "
-                "Build on another one and copy the catalog here"
             ) from None
     try:
         yield

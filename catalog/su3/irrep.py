@@ -128,8 +128,10 @@ def as_irrep(value: object) -> Irrep:
     return irrep
 
 
-def as_irreps(values: Iterable[IrrepLike]) -> list[Irrep]:
+def as_irreps(values: Iterable[IrrepLike] | None) -> list[Irrep]:
     """Distinct irreps in order, from a collection of anything that `as_irrep` takes."""
+    if values is None:
+        return []
     if isinstance(values, str | Irrep):
         return [as_irrep(values)]
     listed = list(values) if isinstance(values, Iterable) else [values]

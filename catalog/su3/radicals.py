@@ -6,6 +6,7 @@ rounding finds it. No formula of the generator is involved.
 """
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -14,6 +15,8 @@ import numpy as np
 from catalog.errors import DamagedError
 from catalog.su3.arrays import Floats, Ints
 from catalog.su3.limits import MAX_LEVEL
+
+_ENTRIES_AT_ONCE = 2**14
 
 
 class Radical(NamedTuple):
@@ -73,7 +76,7 @@ def squares(values: Floats, two_s_row: Ints, two_s_column: Ints) -> tuple[Ints, 
     return np.copysign(top, values).astype(np.int64), bottom, wrong
 
 
-def exact_entries(name: str, matrix: Any, two_s: Ints) -> list[tuple[int, int, Radical]]:
+def exact_entries(name: str, matrix: Any, two_s: Ints) -> Iterator[tuple[int, int, Radical]]:
     """(row, column, value) of the nonzero entries of a generator, in row order."""
     entries = matrix.tocoo()
     imaginary = bool(entries.data.imag.any())
@@ -88,5 +91,7 @@ def exact_entries(name: str, matrix: Any, two_s: Ints) -> list[tuple[int, int, R
                 f"{name}[{entries.row[wrong[0]]}, {entries.col[wrong[0]]}] is no rounded radical, "
                 "so these are not the catalog's numbers. Run: su3cat repair"
             )
-    parts = (entries.row.tolist(), entries.col.tolist(), top.tolist(), bottom.tolist())
-    return [(i, j, radical(a, b, imaginary)) for i, j, a, b in zip(*parts, strict=True)]
+    table = np.stack([entries.row, entries.col, top, bottom], axis=1)
+    for start in range(0, len(table), _ENTRIES_AT_ONCE):
+        for i, j, a, b in table[start : start + _ENTRIES_AT_ONCE].tolist():
+            yield i, j, radical(a, b, imaginary)

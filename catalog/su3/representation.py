@@ -125,7 +125,7 @@ class Representation(Mapping[str, "csr_array"]):
         sqrt(6)/2
         """
         sympy = require("sympy", "exact")
-        entries = self._exact_entries(operators.matrix_name(name))
+        entries = list(self._exact_entries(operators.matrix_name(name)))
         values = {
             x: sympy.Rational(x.numerator, x.denominator)
             * sympy.sqrt(x.radicand)
@@ -230,7 +230,7 @@ class Representation(Mapping[str, "csr_array"]):
         matrix.data += 0  # turns −0.0 into 0.0
         return matrix
 
-    def _exact_entries(self, name: str) -> list[tuple[int, int, Radical]]:
+    def _exact_entries(self, name: str) -> Iterator[tuple[int, int, Radical]]:
         return exact_entries(name, self._named(name), self._labels.two_s)
 
     def _row_of(self, state: object) -> int:

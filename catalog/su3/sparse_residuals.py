@@ -9,22 +9,22 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, issparse
 
 from catalog.errors import InputError
-from catalog.su3.arrays import Floats
+from catalog.su3.arrays import Csr, Floats, check_indices
 from catalog.su3.operators import DIAGONAL, NAMES, RAISING_OF
 from catalog.su3.relations import Term
 from catalog.su3.residuals import Residuals, largest
 
 
 def as_sparse(name: str, matrix: Any) -> csr_array:
-    """A CSR copy in double precision. Indices are checked here, because SciPy trusts them."""
+    """A CSR copy in doubles. SciPy trusts indices, and its own check skips empty matrices."""
     try:
-        matrix = matrix.copy() if issparse(matrix) else np.asarray(matrix)
+        matrix = matrix if issparse(matrix) else np.asarray(matrix)
         if matrix.ndim != 2 or not 0 < matrix.shape[0] == matrix.shape[1]:
             raise ValueError(f"its shape is {matrix.shape}")
-        if hasattr(matrix, "check_format"):
-            matrix.check_format(full_check=True)
+        if getattr(matrix, "format", None) in ("csr", "csc"):
+            check_indices("it", Csr(matrix.data, matrix.indices, matrix.indptr), matrix.shape[0])
         kind = np.complex128 if matrix.dtype.kind in "cO" else np.float64
-        sparse = csr_array(matrix.astype(kind, copy=False))
+        sparse = csr_array(matrix.astype(kind))
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is not a square matrix of numbers: {error}") from error
     sparse.sum_duplicates()

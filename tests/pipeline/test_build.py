@@ -241,3 +241,10 @@ def test_an_executor_that_is_shut_down_is_an_error():
     executor.shutdown()
     with pytest.raises(WorkerError, match="takes no work"):
         build("new", 1, executor=executor)
+
+
+def test_threads_build_the_same_catalog(fingerprint_9):
+    with ThreadPoolExecutor(4) as threads:
+        build("new", 9, executor=threads)
+        assert audit("new", executor=threads).ok
+    assert Catalog("new").fingerprint == fingerprint_9

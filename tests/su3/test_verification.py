@@ -162,6 +162,13 @@ def test_what_is_not_eight_matrices_is_refused(change):
         verify(dense(generate(1, 0)) | change)
 
 
+def test_wild_row_starts_are_refused_before_scipy_follows_them():
+    wild = csr_array((3, 3))
+    wild.indptr[1] = 10**9
+    with pytest.raises(InputError, match="out of range"):
+        verify(dense(generate(1, 0)) | {"Up": wild})
+
+
 def test_a_missing_matrix_or_a_useless_tolerance_is_refused():
     with pytest.raises(InputError, match="Vm missing"):
         verify({name: np.zeros((1, 1)) for name in NAMES[:-1]})
