@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
-from h5py import h5a, h5d, h5f, h5g, h5p, h5s, h5t
+from h5py import h5a, h5d, h5f, h5fd, h5g, h5p, h5s, h5t
 from h5py._objects import phil
 from numpy.typing import NDArray
 
@@ -112,11 +112,17 @@ def _image(
     links: Mapping[str, str],
 ) -> bytes:
     buffer = io.BytesIO()
-    untimed = h5p.create(h5p.GROUP_CREATE)
-    untimed.set_obj_track_times(False)
+    access = h5p.create(h5p.FILE_ACCESS)
+    access.set_fileobj_driver(h5fd.fileobj_driver, buffer)
+    access.set_fclose_degree(h5f.CLOSE_STRONG)
     # The 1.10 layout has checksums on its metadata, and no 2 kB B-tree for each dataset.
-    with h5py.File(buffer, "w", libver=("v110", "v110")) as file:
-        root = h5g.open(file.id, b"/")
+    access.set_libver_bounds(h5f.LIBVER_V110, h5f.LIBVER_V110)
+    # With no timestamps, building an irrep again gives the same file.
+    creation, untimed = h5p.create(h5p.FILE_CREATE), h5p.create(h5p.GROUP_CREATE)
+    creation.set_obj_track_times(False)
+    untimed.set_obj_track_times(False)
+    with closing(h5f.create(b"memory", fcpl=creation, fapl=access)) as file:
+        root = h5g.open(file, b"/")
         for path, attributes in groups.items():
             group = root if path == "/" else h5g.create(root, path.encode(), gcpl=untimed)
             for name, value in attributes.items():
