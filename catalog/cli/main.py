@@ -3,6 +3,7 @@
 import _thread
 import gc
 import io
+import logging
 import os
 import re
 import signal
@@ -123,6 +124,7 @@ def _discard_output() -> None:
 def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
     gc.set_threshold(100_000)  # so would collecting garbage throughout the imports
+    logging.disable()  # Dask logs a traceback for failures that end here as one line
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -1,9 +1,7 @@
 """Workers on other machines: the same release, the same folder, and a scheduler that answers."""
 
-import logging
 import math
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -114,22 +112,14 @@ class Cluster:
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
     distributed = require("distributed", "cluster")
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)  # each failure is reported once, as a WorkerError
     try:
-        try:
-            if not address.strip():
-                raise ValueError("the address is empty")
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise WorkerError(
-                f"No Dask scheduler answers at {address} ({error}). "
-                "Start one with 'dask scheduler', or check the address"
-            ) from error
-        with client:
-            yield client
-    finally:
-        log.setLevel(level)
+        if not address.strip():  # Dask would start a cluster of its own
+            raise ValueError("the address is empty")
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise WorkerError(
+            f"No Dask scheduler answers at {address} ({error}). "
+            "Start one with 'dask scheduler', or check the address"
+        ) from error
+    with client:
+        yield client

@@ -62,9 +62,12 @@ def _outcomes(task: Task, future: Future[Sequence[Outcome]], untrusted: bool) ->
         raise
     except CatalogError:
         raise
-    except (Exception, CancelledError) as error:  # whatever an executor makes of a lost worker
+    except Exception as error:  # whatever an executor makes of a lost worker
+        cause = f"{type(error).__name__}: {error}"
+        if isinstance(error, CancelledError):
+            cause = "it was cancelled, as when a scheduler stops"
         raise WorkerError(
-            f"The work on {task.irreps[0]} failed ({type(error).__name__}: {error}). "
+            f"The work on {task.irreps[0]} failed ({cause}). "
             "Finished work is kept: run the same command again"
         ) from error
 
