@@ -41,6 +41,8 @@ install() {
         echo "error: The install failed; see $venv/install.log. Run the command again to retry"
         return 1
     fi
+    # pip would compile on one core, and the libraries' own tests too. A failure here costs only time.
+    (cd -- "$root" && "$python" -m compileall -qq -j 0 -x '/tests/' .venv/lib catalog) || true
     stamp_for "$1" >"$venv/ready"
 }
 

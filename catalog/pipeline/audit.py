@@ -69,12 +69,12 @@ def _inspect(
 ) -> dict[Irrep, Outcome]:
     outcomes: dict[Irrep, Outcome] = dict.fromkeys(hashes.keys() - stored, "it is missing")
     hashed = [
-        Task(batch, partial(inspect_files, folder, {i: hashes[i] for i in batch}, exact))
+        Task(batch, partial(inspect_files, folder, {i: hashes[i] for i in batch}, exact), exact)
         for batch in batches(hashes.keys() & stored)
     ]
     meter = Meter(stored, progress)
     for run in (
-        runner.run(hashed, folder, file_of(min(stored, default=Irrep(0, 0))), slow=exact),
+        runner.run(hashed, folder, file_of(min(stored, default=Irrep(0, 0)))),
         runner.run_untrusted(steps.unhashed_tasks(folder, stored - hashes.keys(), exact)),
     ):
         with run as results:

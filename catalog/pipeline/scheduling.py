@@ -16,7 +16,7 @@ from catalog.su3.irrep import Irrep
 from catalog.su3.labels import whole
 from catalog.workers import CrashError, WorkerPool
 
-_BYTES_PER_STATE = 1000  # the peak of a task
+_BYTES_PER_STATE, _EXACT_BYTES_PER_STATE = 800, 6000  # at the peak of a task
 _BYTES_PER_WORKER = 100 * 2**20
 _WORTH_WORKERS = 200_000  # states of work; less is done before workers would have started
 _SHARE_OF_MEMORY = 0.7
@@ -27,10 +27,12 @@ _BATCH_IRREPS, _BATCH_WORK = 8, 200_000
 class Task(NamedTuple):
     irreps: Sequence[Irrep]
     call: Callable[[], Sequence[Outcome]]
+    exact: bool = False  # the proof takes far more time and memory
 
     @property
     def memory(self) -> int:
-        return _BYTES_PER_STATE * max(irrep.dim for irrep in self.irreps)
+        per_state = _EXACT_BYTES_PER_STATE if self.exact else _BYTES_PER_STATE
+        return per_state * max(irrep.dim for irrep in self.irreps)
 
 
 def batches(irreps: Iterable[Irrep]) -> list[list[Irrep]]:
@@ -119,20 +121,15 @@ class Runner:
         if self._started is not None:
             self._started.shutdown()
 
-    def run(
-        self, tasks: list[Task], folder: Folder, witness: str, slow: bool = False
-    ) -> closing[Any]:
-        """The outcomes of tasks on a catalog, in which other machines must see the file `witness`.
-
-        `slow` tasks are worth workers however few states they have.
-        """
-        return closing(self._run(tasks, folder, witness, slow))
+    def run(self, tasks: list[Task], folder: Folder, witness: str) -> closing[Any]:
+        """The outcomes of tasks on a catalog, where other machines must see the file `witness`."""
+        return closing(self._run(tasks, folder, witness))
 
     def run_untrusted(self, tasks: Iterable[Task]) -> closing[Any]:
         """The outcomes of tasks that parse bytes of unknown origin, always in local workers."""
         return closing(self._run_locally(tasks, untrusted=True))
 
-    def _run(self, tasks: list[Task], folder: Folder, witness: str, slow: bool) -> Results:
+    def _run(self, tasks: list[Task], folder: Folder, witness: str) -> Results:
         if not tasks:
             return
         if self.executor is not None:
@@ -145,7 +142,9 @@ class Runner:
                 self.dask.check_workers(site)
                 capacity = self.dask.capacity
                 yield from _completed(self.executor, tasks, lambda: _Room(*capacity()))
-        elif (slow and self.jobs != 1) or self._uses_workers([i for t in tasks for i in t.irreps]):
+        elif (tasks[0].exact and self.jobs != 1) or self._uses_workers(
+            [i for t in tasks for i in t.irreps]
+        ):
             yield from self._run_locally(tasks, untrusted=False)
         else:
             for task in tasks:

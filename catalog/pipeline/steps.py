@@ -34,7 +34,7 @@ def intact(records: dict[Irrep, Record], sizes: dict[Irrep, int]) -> set[Irrep]:
 
 def unhashed_tasks(folder: Folder, irreps: Collection[Irrep], exact: bool = False) -> list[Task]:
     """One task a file, so that a crash names its cause."""
-    return [Task([i], partial(inspect_files, folder, {i: None}, exact)) for i in irreps]
+    return [Task([i], partial(inspect_files, folder, {i: None}, exact), exact) for i in irreps]
 
 
 def adopt(writer: Writer, sizes: dict[Irrep, int], runner: Runner) -> set[Irrep]:

@@ -4,7 +4,6 @@ import errno
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,8 @@ from catalog.su3.basis import multiplets
 from catalog.su3.limits import MAX_LEVEL
 
 _CACHE_KIB = 2**18
-_ROWS_PER_STATEMENT = (32, 1)
+_ROWS_PER_STATEMENT = (32, 1)  # within the 999 parameters that older SQLite allows
+_MULTIPLETS_AT_ONCE = 256
 
 
 class Draft:
@@ -48,12 +48,10 @@ class Draft:
         self._insert(schema.irreps, schema.irrep_row(record), "REPLACE")
         self._insert(schema.multiplets, np.stack(found, axis=1).ravel().tolist())
         new = found.take(np.flatnonzero(~self._labelled[found.two_s, found.three_y]))
-        rows = (
-            row
-            for key in schema.rows_of((new.two_s, new.three_y))
-            for row in schema.label_rows(*key)
-        )
-        self._insert(schema.labels, list(chain.from_iterable(rows)))
+        keys = schema.rows_of((new.two_s, new.three_y))
+        for start in range(0, len(keys), _MULTIPLETS_AT_ONCE):
+            rows = (schema.label_rows(*key) for key in keys[start : start + _MULTIPLETS_AT_ONCE])
+            self._insert(schema.labels, [x for multiplet in rows for row in multiplet for x in row])
         self._labelled[new.two_s, new.three_y] = True
 
     def sealed(self) -> Path:

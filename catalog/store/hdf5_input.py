@@ -8,7 +8,7 @@ from typing import Any
 
 import h5py
 import numpy as np
-from h5py import h5a, h5d, h5l, h5o, h5s, h5z
+from h5py import h5a, h5d, h5l, h5o, h5s, h5t, h5z
 from h5py._objects import phil
 from numpy.typing import NDArray
 
@@ -78,19 +78,29 @@ def read_array(parent: Any, path: str, most: int, dtype: str | None = None) -> N
             f"{path} declares {max(math.prod(shape), math.prod(chunks)):,} numbers, "
             f"larger than the {most:,} allowed"
         )
-    filters = [options.get_filter(i)[0] for i in range(options.get_nfilters())]
-    if not _FILTERS.issuperset(filters):
+    filters = [options.get_filter(i) for i in range(options.get_nfilters())]
+    if not _FILTERS.issuperset(code for code, *_ in filters):
         raise DamagedError(f"{path} uses a filter other than gzip, shuffle and Fletcher-32")
 
     array = np.empty(shape, stored)
-    if dtype and filters in ([h5z.FILTER_DEFLATE], [h5z.FILTER_SHUFFLE, h5z.FILTER_DEFLATE]):
+    if dtype and _is_as_we_write_it(dataset, filters):
         for start in range(0, len(array), chunks[0]):
-            _read_chunk(
-                dataset, start, chunks[0], len(filters) == 2, array[start : start + chunks[0]]
-            )
+            out = array[start : start + chunks[0]]
+            _read_chunk(dataset, start, chunks[0], len(filters) == 2, out)
     elif array.size:
         dataset.read(h5s.ALL, h5s.ALL, array)
     return array.astype(stored.newbyteorder("="), copy=False)
+
+
+def _is_as_we_write_it(dataset: Any, filters: list[Any]) -> bool:
+    """Whether `_read_chunk` gives the numbers that HDF5 would give to another program."""
+    kind = dataset.get_type()
+    before_gzip = [(code, values) for code, _, values, _ in filters[:-1]]
+    return (
+        [code for code, *_ in filters[-1:]] == [h5z.FILTER_DEFLATE]
+        and before_gzip in ([], [(h5z.FILTER_SHUFFLE, (kind.get_size(),))])
+        and kind in (h5t.IEEE_F64LE, h5t.STD_I32LE)
+    )
 
 
 def _read_chunk(dataset: Any, start: int, chunk: int, shuffled: bool, out: NDArray[Any]) -> None:

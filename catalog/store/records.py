@@ -50,9 +50,12 @@ def largest_file(irrep: Irrep) -> int:
     return 2**18 + 256 * irrep.dim
 
 
-def index_size(irreps: Iterable[Irrep]) -> int:
-    """About how many bytes the irreps take in the index."""
-    return sum(300 + 50 * (irrep.p + 1) * (irrep.q + 1) for irrep in irreps)
+def index_size(irreps: Collection[Irrep]) -> int:
+    """About how many bytes an index of the irreps takes."""
+    level = max((irrep.level for irrep in irreps), default=0)
+    # Irreps share their labels, of which a level allows about ⅔·level³.
+    labels = min(sum(irrep.dim for irrep in irreps), 2 * (level + 1) ** 3 // 3)
+    return 60 * labels + sum(300 + 42 * (irrep.p + 1) * (irrep.q + 1) for irrep in irreps)
 
 
 def estimated_size(irreps: Collection[Irrep]) -> int:

@@ -88,6 +88,20 @@ def chunk_bomb(file):
     file["Up/data"].id.write_direct_chunk((0,), zlib.compress(bytes(10**7)))
 
 
+def odd_float_type(file):
+    """Our bytes, in a type that HDF5 would convert to other numbers."""
+    kind, options = h5py.h5t.IEEE_F64LE.copy(), h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    kind.set_fields(63, 52, 11, 0, 51)
+    options.set_chunk((6,))
+    options.set_deflate(1)
+    content = zlib.compress(file["Up/data"][:].tobytes())
+    del file["Up/data"]
+    space = h5py.h5s.create_simple((6,))
+    h5py.h5d.create(file.id, b"Up/data", kind, space, dcpl=options).write_direct_chunk(
+        (0,), content
+    )
+
+
 def virtual(file):
     del file["Up/data"]
     layout = h5py.VirtualLayout((6,), "f8")
@@ -245,6 +259,7 @@ def test_a_valid_irrep_in_another_convention_is_refused(members, tmp_path):
             replaced("Up/data", shape=(6,), dtype="f8", maxshape=(None,), chunks=(10**8,)),
             "larger than",
         ),
+        (odd_float_type, "Um is not the transpose"),
         (chunk_bomb, "larger or smaller than declared"),
         (replaced("Up/data", shape=(6,), dtype="f4"), "wrong type"),
         (replaced("Up/data", data=np.ones(6), compression="lzf"), "filter"),
