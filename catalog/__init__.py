@@ -61,6 +61,8 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'catalog' has no attribute {name!r}")
+        if name == "Catalog":  # or the first lookup would stall on it
+            _import_module("scipy.sparse")
         return getattr(_import_module(f"catalog.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:

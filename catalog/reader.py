@@ -34,7 +34,7 @@ def _bound(value: object, name: str) -> int | None:
 class Catalog:
     """A catalog, read-only: by default `$SU3_CATALOG`, else data/su3.
 
-    It holds no file open and takes no lock. Each call sees the catalog as it then stands, and one
+    It takes no lock. Each call sees the catalog as it then stands, and one
     `Catalog` can be shared between threads or pickled to other processes.
 
     >>> with Catalog("data/su3") as cat:
@@ -168,7 +168,8 @@ class Catalog:
         return len(self._index.records())
 
     def close(self) -> None:
-        """Allowed, and never needed: no file stays open between calls."""
+        """Let go of the index file. This is optional, and a later call opens it again."""
+        self._index.close()
 
     def __enter__(self) -> Self:
         return self

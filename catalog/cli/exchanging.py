@@ -15,6 +15,7 @@ from catalog.cli.options import (
     Jobs,
     Json,
     Output,
+    opened,
     representation,
 )
 from catalog.cli.output import finite, irrep_json, print_json, say
@@ -70,7 +71,7 @@ def unpack(
     if as_json:
         print_json({"added": [irrep_json(irrep) for irrep in added]})
     else:
-        holds = catalog.Catalog(folder).info()["holds"]
+        holds = opened(folder).info()["holds"]
         print(
             f"{archive} is sound. Added {counted(len(added), 'irrep')}; the catalog holds {holds}"
         )

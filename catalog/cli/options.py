@@ -7,7 +7,7 @@ from typer import Argument, Option
 import catalog
 
 if TYPE_CHECKING:
-    from catalog import Representation
+    from catalog import Catalog, Representation
 
 Folder = Annotated[
     str | None,
@@ -34,9 +34,15 @@ Basis = Annotated[str, Option(metavar="paper|gt", help="The paper's basis, or Ge
 Generate = Annotated[bool, Option("--generate", help="Compute the irrep, and use no catalog.")]
 
 
+def opened(folder: str | None) -> "Catalog":
+    from catalog.reader import Catalog  # unlike catalog.Catalog, without SciPy
+
+    return Catalog(folder)
+
+
 def representation(text: str, folder: str | None, basis: str, generate: bool) -> "Representation":
     from catalog.su3.irrep import as_irrep
 
     irrep = as_irrep(text)
-    rep = catalog.generate(irrep.p, irrep.q) if generate else catalog.Catalog(folder)[irrep]
+    rep = catalog.generate(irrep.p, irrep.q) if generate else opened(folder)[irrep]
     return rep.in_basis(basis)

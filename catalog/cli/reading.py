@@ -13,6 +13,7 @@ from catalog.cli.options import (
     Json,
     MaxDim,
     MaxLevel,
+    opened,
     representation,
 )
 from catalog.cli.output import irrep_json, print_card, print_json, table_lines
@@ -27,7 +28,7 @@ def info(folder: Folder = None, as_json: Json = False) -> None:
     """
     from catalog.reader import summary
 
-    facts = catalog.Catalog(folder).info()
+    facts = opened(folder).info()
     if as_json:
         print_json(facts)
     else:
@@ -47,7 +48,7 @@ def list_(
     Example:
       su3cat list --max-dim 100 --triality 0
     """
-    irreps = catalog.Catalog(folder).irreps(max_level=max_level, max_dim=max_dim, triality=triality)
+    irreps = opened(folder).irreps(max_level=max_level, max_dim=max_dim, triality=triality)
     irreps.sort(key=lambda irrep: (irrep.level, irrep.q))
     if as_json:
         print_json([irrep_json(irrep) for irrep in irreps])
@@ -112,7 +113,7 @@ def states(
 
     one = None if irrep is None else as_irrep(irrep)
     p, q = (None, None) if one is None else (one.p, one.q)
-    cat = catalog.Catalog(folder)
+    cat = opened(folder)
     print_states(
         cat.iter_states(p=p, q=q, s=s, sigma=sigma, u3=u3, y=y, max_level=max_level), as_json
     )

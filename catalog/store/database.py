@@ -2,8 +2,9 @@
 
 import os
 import sqlite3
+import weakref
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote_from_bytes
@@ -20,7 +21,7 @@ def engine(path: Path, *, writable: bool) -> Engine:
     """An engine that opens the file anew for each connection, and takes no lock.
 
     A published index never changes, and a draft has one writer, so neither needs SQLite's locks,
-    which cluster file systems often refuse. Without a pool, threads and forks share nothing.
+    which cluster file systems often refuse.
     """
     posix = path.absolute().as_posix()
     # Escaped, because ?, # and % mean something in a URI; the empty authority keeps // a path.
@@ -36,14 +37,53 @@ def engine(path: Path, *, writable: bool) -> Engine:
     return create_engine("sqlite://", creator=connect, poolclass=NullPool)
 
 
-@contextmanager
-def reading(source: Engine) -> Iterator[Connection]:
-    """A connection on which every sign of a broken file becomes a `DamagedError` with its cause."""
-    try:
-        with source.connect() as connection:
-            yield connection
-    except ERRORS as error:
-        raise DamagedError(cause_of(error)) from error
+class Reader:
+    """Connections to the index that is at a path when they are asked for.
+
+    One is kept between calls, since connecting costs more than most queries. It is used again only
+    for the same file in the same process, and by one thread at a time.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._engine = path, engine(path, writable=False)
+        self._idle: list[tuple[object, Connection]] = []
+        weakref.finalize(self, _close_all, self._idle)
+
+    @contextmanager
+    def connection(self) -> Iterator[Connection]:
+        """Every sign of a broken file becomes a `DamagedError` with its cause."""
+        try:
+            status = self._path.stat()
+            identity = (os.getpid(), status.st_ino, status.st_size, status.st_mtime_ns)
+            connection = self._kept(identity) or self._engine.connect()
+            try:
+                yield connection
+            except BaseException:
+                connection.close()
+                raise
+            if self._idle or os.name == "nt":  # Windows cannot replace a file that is open
+                connection.close()
+            else:
+                self._idle.append((identity, connection))
+        except (*ERRORS, FileNotFoundError) as error:
+            raise DamagedError(cause_of(error)) from error
+
+    def _kept(self, identity: object) -> Connection | None:
+        with suppress(IndexError):
+            kept_for, connection = self._idle.pop()
+            if kept_for == identity:
+                return connection
+            connection.close()
+        return None
+
+    def close(self) -> None:
+        _close_all(self._idle)
+
+
+def _close_all(idle: list[tuple[object, Connection]]) -> None:
+    with suppress(IndexError):
+        while True:
+            idle.pop()[1].close()
 
 
 def cause_of(error: Exception) -> str:

@@ -10,11 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-from h5py import h5g
-
 from catalog.errors import DamagedError
-from catalog.store.hdf5_input import member, opened, read_array, read_number
+from catalog.store.hdf5_input import member, opened, read_array, read_attribute, read_number
 from catalog.store.hdf5_output import file_image
 from catalog.store.layout import FORMAT_VERSION, Folder, file_of, refuse_newer
 from catalog.su3.arrays import Csr, Labels, check_indices, same_bits
@@ -85,14 +82,13 @@ def _labels(root: Any, dim: int) -> Labels:
 
 def decode(image: bytes, irrep: Irrep) -> tuple[Representation, str, float]:
     """The arrays, fingerprint and residual, if all that other programs read is in order too."""
-    with opened(image) as file:
-        root = h5g.open(file.id, b"/")
+    with opened(image) as root:
         _check_header(root, irrep)
         matrices = {name: _matrix(root, name, irrep.dim) for name in INDEPENDENT}
         rep = Representation(irrep, InMemory(matrices, _labels(root, irrep.dim)))
-        expected = {".": (*NAMES, "states"), "states": Labels._fields}
+        expected = {"/": (*NAMES, "states"), "states": Labels._fields}
         for path, members in (expected | dict.fromkeys(NAMES, Csr._fields)).items():
-            group = root if path == "." else member(root, path)
+            group = member(root, path)
             for extra in sorted({key.decode(errors="replace") for key in group} - set(members)):
                 member(group, extra)  # names a link as such
                 raise DamagedError(f"it holds {extra!r}, which is no part of the format")
@@ -104,13 +100,13 @@ def decode(image: bytes, irrep: Irrep) -> tuple[Representation, str, float]:
             if not (linked or same_bits(_matrix(root, lowering, irrep.dim), matrices[raising])):
                 raise DamagedError(f"{lowering} is not the transpose of {raising}")
         for name in NAMES:
-            attributes = file[name].attrs
             for key, value in _sparse_attributes(name, irrep.dim).items():
-                if np.asarray(attributes.get(key)).tolist() != value:
+                if read_attribute(root, name, key) != value:
                     raise DamagedError(f"the attribute {key} of {name} is not {value}")
-        if str(file.attrs.get("convention")) != CONVENTION:
+        if read_attribute(root, "/", "convention") != CONVENTION:
             raise DamagedError("it names another convention")
-        return rep, str(file.attrs.get("fingerprint")), read_number(root, "max_error", "f")
+        fingerprint = str(read_attribute(root, "/", "fingerprint"))
+        return rep, fingerprint, read_number(root, "max_error", "f")
 
 
 class LazyFile:
@@ -132,7 +128,7 @@ class LazyFile:
     @contextmanager
     def _root(self) -> Iterator[Any]:
         try:
-            with opened(self._image) as file:
-                yield h5g.open(file.id, b"/")
+            with opened(self._image) as root:
+                yield root
         except DamagedError as cause:
             raise self._folder.damaged(file_of(self._irrep), cause) from cause

@@ -1,14 +1,13 @@
 """Reading HDF5 without trusting it: no link out of the file, and no size beyond what is allowed."""
 
-import io
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 import h5py
 import numpy as np
-from h5py import h5a, h5d, h5l, h5o, h5s, h5t, h5z
+from h5py import h5a, h5d, h5f, h5g, h5l, h5o, h5s, h5t, h5z
 from h5py._objects import phil
 from numpy.typing import NDArray
 
@@ -21,13 +20,13 @@ _FILTERS = {h5z.FILTER_DEFLATE, h5z.FILTER_SHUFFLE, h5z.FILTER_FLETCHER32}
 
 @contextmanager
 def opened(image: bytes) -> Iterator[Any]:
-    """An HDF5 file in memory, so with no file lock. HDF5's complaints become `DamagedError`.
+    """The root of a file in memory, so with no file lock. HDF5's errors become `DamagedError`.
 
     HDF5 is not thread-safe, and not every low-level call of h5py takes h5py's lock by itself.
     """
     try:
-        with phil, h5py.File(io.BytesIO(image), "r") as file:
-            yield file
+        with phil, closing(h5f.open_file_image(image)) as file:
+            yield h5g.open(file, b"/")
     except CatalogError:
         raise
     except (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowError) as error:
@@ -36,13 +35,19 @@ def opened(image: bytes) -> Iterator[Any]:
 
 def member(parent: Any, path: str) -> Any:
     """The group or dataset at `path`, reached by hard links alone."""
-    for name in path.encode().split(b"/"):
-        if not isinstance(parent, h5py.h5g.GroupID) or not parent.links.exists(name):
+    for name in path.encode().split(b"/") if path != "/" else ():
+        if not isinstance(parent, h5g.GroupID) or not parent.links.exists(name):
             raise DamagedError(f"it has no {path}")
         if parent.links.get_info(name).type != h5l.TYPE_HARD:
             raise DamagedError(f"{path} is a soft or external link")
         parent = h5o.open(parent, name)
     return parent
+
+
+def read_attribute(parent: Any, path: str, name: str) -> object:
+    """An attribute of a group as a Python value, or None if it is absent."""
+    value = np.asarray(h5py.Group(member(parent, path)).attrs.get(name)).tolist()
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
 
 
 def read_number(parent: Any, name: str, kind: str) -> Any:

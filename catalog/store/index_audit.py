@@ -97,7 +97,7 @@ def audit_index(folder: Folder) -> IndexAudit:
         audit.faults.append("its header is wrong" if header else "it is missing or empty")
         return audit
     try:
-        with database.reading(database.engine(folder.root / INDEX, writable=False)) as connection:
+        with database.Reader(folder.root / INDEX).connection() as connection:
             rows = queries.irrep_rows(connection)
             audit.rows = {Irrep(*row[:2]): row for row in rows if _is_irrep(*row[:2])}
             audit.sealed = schema.seal_of(rows) == queries.stored_seal(connection)

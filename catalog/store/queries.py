@@ -50,7 +50,7 @@ class Index:
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        self._engine = database.engine(folder.root / INDEX, writable=False)
+        self._reader = database.Reader(folder.root / INDEX)
         self._listing: _Listing | None = None
 
     @contextmanager
@@ -60,10 +60,13 @@ class Index:
             if index_version(header) != FORMAT_VERSION:
                 self._folder.require_catalog()
                 raise DamagedError("its header is wrong" if header else "it is missing or empty")
-            with database.reading(self._engine) as connection:
+            with self._reader.connection() as connection:
                 yield connection
         except DamagedError as cause:
             raise self._folder.damaged(INDEX, cause) from cause
+
+    def close(self) -> None:
+        self._reader.close()
 
     def check(self) -> None:
         """Raise unless there is an index that SQLite can open."""

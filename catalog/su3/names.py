@@ -2,7 +2,7 @@
 
 import math
 import re
-import unicodedata
+from functools import lru_cache
 
 from catalog.errors import InputError
 from catalog.su3.labels import whole
@@ -19,18 +19,16 @@ def dimension(p: int, q: int) -> int:
     return (p + 1) * (q + 1) * (p + q + 2) // 2
 
 
-def _pairs_of_dimension(dim: int) -> list[tuple[int, int]]:
+@lru_cache(maxsize=16)  # conjugates are usually named one after the other
+def _pairs_of_dimension(dim: int) -> tuple[tuple[int, int], ...]:
     """Every p ≥ q with this dimension, by rising C₂."""
-    pairs = []
-    y = 1
-    while y**3 <= dim:
-        # With x = p+1 and y = q+1: x y (x+y) = 2 dim.
-        if 2 * dim % y == 0:
-            x = (math.isqrt(y * y + 8 * dim // y) - y) // 2
-            if x * y * (x + y) == 2 * dim:
-                pairs.append((x * x + x * y + y * y, x - 1, y - 1))
-        y += 1
-    return [(p, q) for _, p, q in sorted(pairs)]
+    # With x = p+1 and y = q+1: x y (x+y) = 2 dim, so y divides 2 dim and y³ ≤ dim.
+    twice, pairs = 2 * dim, []
+    for y in [y for y in range(1, round(math.cbrt(dim)) + 1) if not twice % y]:
+        x = (math.isqrt(y * y + 4 * twice // y) - y) // 2
+        if x >= y and x * y * (x + y) == twice:
+            pairs.append((x * x + x * y + y * y, x - 1, y - 1))
+    return tuple((p, q) for _, p, q in sorted(pairs))
 
 
 def name_of(p: int, q: int) -> str:
@@ -59,7 +57,7 @@ def parse(text: str) -> tuple[int, int]:
     clean = re.sub(r"\s+(?=bar|[*'])", "", clean)
     if name := _NAME.fullmatch(clean):
         return _named(text.strip(), int(name[1]), len(name[2] + name[4]), bool(name[3]))
-    clean = clean.replace(unicodedata.lookup("FULLWIDTH COMMA"), ",")
+    clean = clean.replace("，", ",")
     if pair := _FILE_STEM.fullmatch(clean) or _PAIR.fullmatch(clean):
         return whole(pair[1], "p"), whole(pair[2], "q")
     raise InputError(

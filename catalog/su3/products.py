@@ -12,12 +12,11 @@ def _singlets(first: Pair, second: Pair, third: Pair) -> int:
 
     The closed form of Bégin, Mathieu and Walton for the su(3) Littlewood–Richardson rule.
     """
-    ps, qs = zip(first, second, third, strict=True)
-    a = (2 * sum(ps) + sum(qs)) // 3
-    b = (sum(ps) + 2 * sum(qs)) // 3
-    lowest: int = max(sum(first), sum(second), sum(third), a - min(ps), b - min(qs))
-    highest: int = min(a, b)
-    return max(0, highest - lowest + 1)
+    (p1, q1), (p2, q2), (p3, q3) = first, second, third
+    p, q = p1 + p2 + p3, q1 + q2 + q3
+    a, b = (2 * p + q) // 3, (p + 2 * q) // 3
+    lowest = max(p1 + q1, p2 + q2, p3 + q3, a - min(p1, p2, p3), b - min(q1, q2, q3))
+    return max(0, min(a, b) - lowest + 1)
 
 
 def decompose(first: Pair, second: Pair) -> dict[Pair, int]:

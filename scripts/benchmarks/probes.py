@@ -8,7 +8,7 @@ from statistics import median
 import numpy as np
 from scipy.linalg import expm
 
-from catalog import Catalog, generate
+from catalog import Catalog, Irrep, generate
 
 THETA = np.linspace(-1.3, 2.1, 8)
 
@@ -33,6 +33,10 @@ def generation():
         "(50,50), in a loop, ns a state": seconds(lambda: five_matrices(50, 50), 31) / 51**3 * 1e9,
         "(100,100), all eight, s": seconds(lambda: dict(generate(100, 100)), 5),
     }
+
+
+def product():
+    return {"s": seconds(lambda: Irrep(100, 100) * Irrep(100, 100), 5)}
 
 
 def ten_ten():
@@ -76,7 +80,8 @@ def lookups(path):
     opened, found = [], []
     return {
         "open, ms": 1e3 * seconds(lambda: opened.append(Catalog(path))),
-        "first matrix of (5,3), ms": 1e3 * seconds(lambda: opened[0][5, 3].Up),
+        "a matrix of (5,3), the process's first, ms": 1e3 * seconds(lambda: opened[0][5, 3].Up),
+        "then the first matrix of (3,5), ms": 1e3 * seconds(lambda: opened[0][3, 5].Up),
         "one state by label, ms": 1e3
         * seconds(lambda: opened[0].states(p=30, q=20, s=10, sigma=0, u3=-5)[0]),
         "one weight in all irreps, ms": 1e3

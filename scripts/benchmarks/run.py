@@ -63,7 +63,7 @@ def report(title, samples):
     for key in samples[0]:
         values = [sample[key] for sample in samples]
         print(
-            f"  {key:<42} {median(values):>10.4g}   [{min(values):.4g}, {max(values):.4g}]",
+            f"  {key:<44} {median(values):>10.4g}   [{min(values):.4g}, {max(values):.4g}]",
             flush=True,
         )
 
@@ -125,6 +125,7 @@ def small(options, scratch):
 def mathematics(options, scratch):
     titles = {
         "generation": "generate",
+        "product": "(100,100) * (100,100)",
         "group_element": "D at (10,10)",
         "application": "apply at (50,50)",
     }
@@ -165,6 +166,7 @@ def large(options, scratch):
         report(
             f"{words[0]} at N = 100", [{"s": result.seconds, "peak memory, MB": result.megabytes}]
         )
+    emptied(scratch / "copy")
     additions = [
         run(*SU3CAT, "build", "--irrep", f"{101 + i},0", "-C", folder)
         for i in range(options.repeats)
