@@ -40,7 +40,7 @@ def test_the_examples_give_what_they_show(page, level_10, capsys, monkeypatch):
             names = test.globs
         else:
             for command, shown in re.findall(r"^\$ su3cat (.*)\n((?:[^$].*\n)*)", text, re.M):
-                assert run(shlex.split(command)) == 0
+                assert run(shlex.split(command, comments=True)) == 0
                 printed = capsys.readouterr().out
                 assert checker.check_output(shown, printed, doctest.ELLIPSIS), printed
 

@@ -56,6 +56,7 @@ def pack(
 
 def unpack(
     archive: Annotated[str, Argument(metavar="IN.zip")],
+    dry_run: Annotated[bool, Option("--dry-run", help="Only check the archive.")] = False,
     jobs: Jobs = None,
     folder: Folder = None,
     as_json: Json = False,
@@ -63,13 +64,16 @@ def unpack(
     """Check an archive, and merge it into a new or existing catalog.
 
     \b
-    Example:
+    Examples:
+      su3cat unpack few.zip --dry-run
       su3cat unpack few.zip -C mine
     """
     with progress.shown("checking") as meter:
-        added = catalog.unpack(archive, folder, jobs=jobs, progress=meter)
+        added = catalog.unpack(archive, folder, jobs=jobs, dry_run=dry_run, progress=meter)
     if as_json:
         print_json({"added": [irrep_json(irrep) for irrep in added]})
+    elif dry_run:
+        print(f"{archive} is sound. It would add {counted(len(added), 'irrep')}")
     else:
         holds = opened(folder).info()["holds"]
         print(

@@ -1,5 +1,6 @@
 """Verifying someone else's matrices, and comparing them with ours."""
 
+import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
@@ -88,6 +89,9 @@ def check(file: PathLike, *, tolerance: float | None = None) -> CheckReport:
     (True, Irrep(p=2, q=1), 'paper')
     """
     path, tolerance = files.as_path(file), checked_tolerance(tolerance)
+    if path.suffix.lower() == ".zip":
+        command = f"su3cat unpack {shlex.quote(str(path))} --dry-run"
+        raise InputError(f"{path} is an archive, not one irrep's file. Check it with: {command}")
     if path.suffix.lower() not in _READERS:
         raise InputError(
             f"{path} is no format that can be checked. Give one of {' '.join(_READERS)}"

@@ -45,9 +45,12 @@ def unpack(
     path: PathLike | None = None,
     *,
     jobs: int | None = None,
+    dry_run: bool = False,
     progress: Progress | None = None,
 ) -> list[Irrep]:
     """Check a whole archive, then merge it into a new or existing catalog. Return the irreps added.
+
+    With `dry_run` it is only checked, and the irreps that the catalog lacks are returned.
 
     >>> from catalog import pack
     >>> _ = pack("octet.zip", "data/su3", irreps=["8"])
@@ -57,8 +60,11 @@ def unpack(
     folder = Folder.at(path)
     with scheduling.runner(jobs) as runner, open_archive(files.as_path(archive)) as source:
         held = Index(folder).records() if folder.require_catalog_or_room() else {}
+        new = source.hashes.keys() - held.keys()
+        if dry_run:
+            return [r.irrep for r in _examined(source, runner, progress) if r.irrep in new]
         refuse_if_busy(folder)
-        if new := source.hashes.keys() - held.keys():
+        if new:
             needed = sum(map(source.size, new)) + 3 * index_size([*held, *new])
             folder.require_space(needed, "Free some space, or choose another disk with -C")
         offered = _examined(source, runner, progress)

@@ -141,7 +141,9 @@ class Folder:
             self._refuse_file()
             advice = f"Build one: {self.command('build 10')}"
             if self._holds_other_files():
+                inner = min(self.shown.glob(f"*/{INDEX}"), default=None)  # as unzipping leaves it
                 advice = "It holds other files. Name a catalog's own folder"
+                advice += f", such as {inner.parent}" if inner else ""
             raise NoCatalogError(f"There is no catalog at {self}. {advice}")
 
     def require_catalog_or_room(self) -> bool:

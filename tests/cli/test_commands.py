@@ -103,6 +103,8 @@ def test_check_exits_with_1_on_invalid_numbers(su3cat):
         ("verify -C nowhere", 1, "no catalog"),
         ("build 1 -C .", 1, "left untouched"),
         ("unpack absent.zip", 1, "No such file"),
+        ("check five.zip", 2, "su3cat unpack five.zip --dry-run"),
+        ("info -C .", 1, "such as copy"),
         ("export 8 -o x.doc", 2, ".npz"),
         ("plot 8 -o x.png --kind pie", 2, "weights"),
         ("bulid 3", 2, "su3cat --help"),

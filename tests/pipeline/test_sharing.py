@@ -202,6 +202,13 @@ def test_a_refused_archive_changes_nothing(members, tmp_path, change, words):
     assert snapshot(tmp_path) == before and not Path("mine").exists()
 
 
+def test_a_dry_run_checks_and_writes_nothing(members):
+    assert unpack("packed.zip", "mine", dry_run=True) == [Irrep(1, 0), Irrep(1, 1)]
+    with pytest.raises(DamagedError, match="SHA-256"):
+        unpack(zipped(members | {OCTET: b"other"}), "mine", dry_run=True)
+    assert not Path("mine").exists()
+
+
 def test_a_truncated_zip_is_refused(members):
     Path("short.zip").write_bytes(Path("packed.zip").read_bytes()[:-40])
     with pytest.raises(DamagedError, match="truncated"):
