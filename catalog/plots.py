@@ -17,7 +17,7 @@ from catalog.su3.blocks import multiplet_order, region
 from catalog.su3.generators import as_representation
 from catalog.su3.irrep import IrrepLike
 from catalog.su3.labels import fraction_text
-from catalog.su3.operators import NAMES
+from catalog.su3.operators import superscript
 from catalog.su3.representation import Representation
 
 if TYPE_CHECKING:
@@ -136,14 +136,13 @@ def _matrices(figure: Figure, rep: Representation) -> str:
         "rasterized": dim > _VECTOR_MARKS,
     }
     # Raising above lowering, and the diagonal pair last.
-    order = (NAMES[0], NAMES[3], NAMES[6], NAMES[2], NAMES[1], NAMES[4], NAMES[7], NAMES[5])
+    order = ("Tp", "Up", "Vp", "T3", "Tm", "Um", "Vm", "U3")
     for axes, name in zip(grid.ravel(), order, strict=True):
         entries = rep[name].tocoo()
         for words, (signs, colour) in (_SIGNS if dim <= _SIGNS_UP_TO else _UNSIGNED).items():
             chosen = np.isin(np.sign(entries.data), signs)
             axes.plot(entries.col[chosen], entries.row[chosen], color=colour, label=words, **style)
-        superscript = {"p": "+", "m": "-"}.get(name[1], name[1])
-        axes.set_title(f"${name[0]}^{superscript}$: {entries.nnz:,} nonzero")
+        axes.set_title(f"${name[0]}^{superscript(name)}$: {entries.nnz:,} nonzero")
         _matrix_axes(axes, 0, dim)
     handles, words = grid[0, 0].get_legend_handles_labels()
     figure.legend(handles, words, loc="outside lower center", ncols=2, frameon=False,

@@ -174,8 +174,12 @@ class WorkerPool(Executor):
     def start(self, module: str, tasks: int) -> None:
         """Start workers for this many tasks now, and have them import the tasks' module."""
         for _ in range(min(self.jobs, tasks)):
-            self._workers.append(_Worker(module))
-            self._idle.append(self._workers[-1])
+            self._add_worker(module)
+
+    def _add_worker(self, *modules: str) -> None:
+        worker = _Worker(*modules)
+        self._workers.append(worker)
+        self._idle.append(worker)
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         return self._threads.submit(self._call, pickle.dumps(partial(fn, *args, **kwargs)))
@@ -185,8 +189,7 @@ class WorkerPool(Executor):
             if self._closed:
                 raise WorkerError("The workers have been shut down")
             if not self._idle:
-                self._workers.append(_Worker())
-                self._idle.append(self._workers[-1])
+                self._add_worker()
             worker = self._idle.pop(0)
         result, error = pickle.loads(worker.call(task))
         self._idle.append(worker)

@@ -5,6 +5,7 @@ from pathlib import Path
 from catalog.errors import LimitError
 from catalog.formats.caption import caption
 from catalog.su3.labels import fraction_text
+from catalog.su3.operators import superscript
 from catalog.su3.representation import Representation
 
 _MAX_DIM = 36
@@ -17,7 +18,6 @@ _PREAMBLE = rf"""\documentclass{{article}}
 \newcommand{{\fitted}}[1]{{\begin{{center}}\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{$#1$}}\end{{center}}}}
 \begin{{document}}
 """
-_SUPERSCRIPTS = {"p": "+", "m": "-"}
 
 
 def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
@@ -37,6 +37,6 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
             for i, j, x in rep._exact_entries(name):
                 cells[i][j] = x.spelled(r"\sqrt{{{}}}", over=r"\frac{{{}}}{{{}}}")
             rows = " \\\\\n".join(" & ".join(row) for row in cells)
-            symbol = f"{name[0]}^{{{_SUPERSCRIPTS.get(name[1], name[1])}}}"
+            symbol = f"{name[0]}^{{{superscript(name)}}}"
             file.write(f"\n\\fitted{{{symbol} = \\begin{{pmatrix}}\n{rows}\n\\end{{pmatrix}}}}\n")
         file.write("\\end{document}\n")

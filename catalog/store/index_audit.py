@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from catalog.errors import DamagedError
 from catalog.store import database, queries, schema
 from catalog.store.database import fetch
-from catalog.store.layout import FORMAT_VERSION, INDEX, Folder, index_version
+from catalog.store.layout import INDEX, Folder
 from catalog.store.records import Record
 from catalog.su3.basis import multiplets
 from catalog.su3.irrep import Irrep
@@ -92,9 +92,8 @@ def _is_irrep(p: object, q: object) -> bool:
 
 def audit_index(folder: Folder) -> IndexAudit:
     audit = IndexAudit()
-    header = folder.head(INDEX)
-    if index_version(header) != FORMAT_VERSION:
-        audit.faults.append("its header is wrong" if header else "it is missing or empty")
+    if fault := folder.index_header_fault():
+        audit.faults.append(fault)
         return audit
     try:
         with database.Reader(folder.root / INDEX).connection() as connection:

@@ -21,7 +21,7 @@ def read(folder: Folder, irrep: Irrep, expected_sha256: str | None) -> bytes:
                 image = file.read()
         except (FileNotFoundError, NotADirectoryError):
             raise DamagedError("it is missing") from None
-    if expected_sha256 not in (None, sha256(image)):
+    if expected_sha256 is not None and sha256(image) != expected_sha256:
         raise DamagedError("its SHA-256 is not the recorded one")
     return image
 

@@ -118,6 +118,13 @@ class Folder:
         except OSError:
             return None
 
+    def index_header_fault(self) -> str | None:
+        """Why the index does not start as one of this format, or None if it does."""
+        header = self.head(INDEX)
+        if index_version(header) == FORMAT_VERSION:
+            return None
+        return "its header is wrong" if header else "it is missing or empty"
+
     def is_unfinished(self) -> bool:
         """Whether a writer is at work or was interrupted."""
         return bool(self.head(UNFINISHED))

@@ -16,7 +16,7 @@ from sqlalchemy import Connection
 from catalog.errors import DamagedError
 from catalog.store import database, schema
 from catalog.store.database import fetch
-from catalog.store.layout import FORMAT_VERSION, INDEX, Folder, index_version
+from catalog.store.layout import INDEX, Folder
 from catalog.store.records import Record
 from catalog.su3.arrays import Ints
 from catalog.su3.basis import Multiplets, are_genuine, count_multiplets
@@ -55,11 +55,10 @@ class Index:
 
     @contextmanager
     def _connection(self) -> Iterator[Connection]:
-        header = self._folder.head(INDEX)
         try:
-            if index_version(header) != FORMAT_VERSION:
+            if fault := self._folder.index_header_fault():
                 self._folder.require_catalog()
-                raise DamagedError("its header is wrong" if header else "it is missing or empty")
+                raise DamagedError(fault)
             with self._reader.connection() as connection:
                 yield connection
         except DamagedError as cause:

@@ -34,6 +34,11 @@ def matrix_name(text: object, known: tuple[str, ...] = NAMES + F_NAMES) -> str:
     raise NotFoundError(f"There is no matrix {text!r}. Choose from {' '.join(known)}")
 
 
+def superscript(name: str) -> str:
+    """What follows the letter when a name is typeset: +, - or a digit."""
+    return {"p": "+", "m": "-"}.get(name[1], name[1])
+
+
 def hermitian(matrices: Mapping[str, Any], name: str) -> Any:
     """The generator `name` of F1…F8, complex, from T±, T3, U±, U3 and V±."""
     for letter, (real, imaginary) in _PARTS.items():
