@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 from catalog import build
-from catalog.cli.main import run
+from catalog.cli.main import app, run
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -43,6 +43,14 @@ def test_the_examples_give_what_they_show(page, level_10, capsys, monkeypatch):
                 assert run(shlex.split(command, comments=True)) == 0
                 printed = capsys.readouterr().out
                 assert checker.check_output(shown, printed, doctest.ELLIPSIS), printed
+
+
+def test_the_examples_in_each_commands_help_run(level_10):
+    for name in ("data/su3", "theirs"):
+        shutil.copytree(level_10, name)
+    for command in app.registered_commands:
+        examples = re.findall(r"^ +su3cat (.*)", command.callback.__doc__, re.M)
+        assert examples and [run(shlex.split(line)) for line in examples] == [0] * len(examples)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
