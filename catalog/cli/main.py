@@ -113,7 +113,8 @@ def run(arguments: Sequence[str]) -> int:
         _discard_output()
         return 1
     _discard_output()
-    return 0
+    # A reader may stop reading data, but a verdict that was cut off must not count as a pass.
+    return int(any(word in ("verify", "check") for word in arguments[:1]))
 
 
 def _discard_output() -> None:

@@ -162,6 +162,13 @@ def test_a_real_build_streams_into_a_pipe_that_closes():
         assert (process.stderr.read(), process.wait()) == ("", 0)
 
 
+def test_a_closed_pipe_does_not_turn_a_failed_check_into_success(folder):
+    (folder / file_of(1, 1)).unlink()
+    with start("verify", "-C", folder) as process:
+        process.stdout.close()
+        assert process.wait() == 1 and "Traceback" not in process.stderr.read()
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_terminal_gets_a_bar():
     import pty
