@@ -29,7 +29,7 @@ _HOMES = {
     "CheckReport": "formats.check",
     "Irrep": "su3.irrep",
     "Representation": "su3.representation",
-    "VerifyReport": "su3.verification",
+    "VerifyReport": "su3.verification.generators",
     "audit": "pipeline.audit",
     "build": "pipeline.build",
     "check": "formats.check",
@@ -39,7 +39,7 @@ _HOMES = {
     "plot": "plots",
     "repair": "pipeline.repair",
     "unpack": "pipeline.unpack",
-    "verify": "su3.verification",
+    "verify": "su3.verification.generators",
 }
 
 if _TYPE_CHECKING:
@@ -55,7 +55,7 @@ if _TYPE_CHECKING:
     from catalog.su3.generators import generate
     from catalog.su3.irrep import Irrep
     from catalog.su3.representation import Representation
-    from catalog.su3.verification import VerifyReport, verify
+    from catalog.su3.verification.generators import VerifyReport, verify
 else:
 
     def __getattr__(name: str) -> object:

@@ -18,7 +18,7 @@ from catalog.su3.generators import as_representation
 from catalog.su3.irrep import IrrepLike
 from catalog.su3.labels import fraction_text
 from catalog.su3.operators import superscript
-from catalog.su3.representation import Representation
+from catalog.su3.representation import Representation, contents
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,7 +48,7 @@ def _fraction_ticks(axis: Any, values: Any, most: int) -> None:
 
 
 def _weights(figure: Figure, rep: Representation) -> str:
-    labels = rep._labels
+    labels = contents(rep).labels
     weights, counts = np.unique(labels.sigma + 1j * labels.three_y, return_counts=True)
     t3, y, level = weights.real, weights.imag / 3, rep.irrep.level
     figure.set_size_inches(7, 6.2)
@@ -79,7 +79,10 @@ def _weights(figure: Figure, rep: Representation) -> str:
 
 
 def _blocks(figure: Figure, rep: Representation) -> str:
-    constants, spins = rep.block_constants(), [two_s for two_s, _ in multiplet_order(rep._labels)]
+    constants, spins = (
+        rep.block_constants(),
+        [two_s for two_s, _ in multiplet_order(contents(rep).labels)],
+    )
     by_region = defaultdict(list)
     for i, j in constants:
         by_region[region(rep.irrep, spins[i - 1], spins[j - 1])].append((i, j))

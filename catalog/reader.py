@@ -9,20 +9,19 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.files import PathLike
+from catalog.limits import check_dense
 from catalog.store import irrep_files
 from catalog.store.holdings import complete_level, holdings, not_held
+from catalog.store.index.queries import Index
+from catalog.store.index.state_filter import StateFilter
 from catalog.store.layout import FORMAT_VERSION, INDEX, Folder
-from catalog.store.queries import Index
 from catalog.store.records import Record, catalog_fingerprint
 from catalog.su3.arrays import STATE, States
 from catalog.su3.basis import Multiplets
-from catalog.su3.display import html_table
 from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
 from catalog.su3.labels import Label, whole
-from catalog.su3.limits import check_dense
 from catalog.su3.representation import Representation
-from catalog.su3.state_filter import StateFilter
-from catalog.wording import counted, format_size
+from catalog.wording import counted, format_size, html_table
 
 _STATES_PER_PIECE = 2**16
 

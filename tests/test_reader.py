@@ -23,10 +23,11 @@ from catalog import (
     audit,
     build,
     generate,
+    limits,
     reader,
 )
-from catalog.store import hdf5
-from catalog.su3 import generators, limits
+from catalog.store.hdf5 import irreps as hdf5
+from catalog.su3 import generators
 from tests.support import file_of, irreps_up_to, python, snapshot, sql
 
 EVERY_STATE = np.concatenate([generate(i.p, i.q).states for i in irreps_up_to(4)])

@@ -15,15 +15,24 @@ from typing import Annotated, NoReturn
 import typer
 
 import catalog
-from catalog.cli import exchanging, reading, writing
-from catalog.cli.output import say
+from catalog.cli import (
+    build,
+    check,
+    export_plot,
+    info_list,
+    pack_unpack,
+    product,
+    show_states,
+    verify_repair,
+)
+from catalog.cli.printing.output import say
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False,
                   context_settings={"help_option_names": ["-h", "--help"]})  # fmt: skip
 for _command in (
-    writing.build, reading.info, reading.list_, reading.show, reading.states, writing.verify,
-    writing.repair, exchanging.pack, exchanging.unpack, exchanging.export, exchanging.check,
-    reading.product, exchanging.plot,
+    build.build, info_list.info, info_list.list_, show_states.show, show_states.states,
+    verify_repair.verify, verify_repair.repair, pack_unpack.pack, pack_unpack.unpack,
+    export_plot.export, check.check, product.product, export_plot.plot,
 ):  # fmt: skip
     app.command(_command.__name__.rstrip("_"))(_command)
 

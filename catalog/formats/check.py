@@ -11,16 +11,16 @@ import numpy as np
 
 from catalog import files
 from catalog.errors import DamagedError, InputError, LimitError
+from catalog.execution.workers import CrashError, WorkerPool, deadline
 from catalog.files import PathLike
 from catalog.formats.offer import Offer
 from catalog.su3.arrays import Labels
 from catalog.su3.generators import generate
 from catalog.su3.irrep import Irrep
 from catalog.su3.operators import F_NAMES, NAMES, from_hermitian
-from catalog.su3.residuals import doubled_spins, largest
-from catalog.su3.sparse_residuals import all_sparse
-from catalog.su3.verification import VerifyReport, checked_tolerance, examine
-from catalog.workers import CrashError, WorkerPool, deadline
+from catalog.su3.verification.generators import VerifyReport, checked_tolerance, examine
+from catalog.su3.verification.residuals import doubled_spins, largest
+from catalog.su3.verification.sparse_residuals import all_sparse
 
 Match = Literal["paper", "gt", "reordered", "other"]
 

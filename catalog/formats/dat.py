@@ -4,7 +4,6 @@ A header FORMAT(2I3,1E16.7) has p, q and the largest residual. Every entry of th
 follows, row by row, as FORMAT(5E16.7,/): five numbers and an empty line.
 """
 
-import codecs
 import re
 from collections.abc import Iterator
 from functools import lru_cache
@@ -17,11 +16,12 @@ from scipy.sparse import csr_array
 
 from catalog.errors import DamagedError
 from catalog.formats.offer import SINGLE, Offer
+from catalog.limits import MAX_LEVEL, check_dense
 from catalog.su3.irrep import Irrep
-from catalog.su3.limits import MAX_LEVEL, check_dense
 from catalog.su3.operators import NAMES
-from catalog.su3.representation import Representation
-from catalog.su3.verification import DOUBLE, verify
+from catalog.su3.representation import Representation, contents
+from catalog.su3.verification.generators import DOUBLE, verify
+from catalog.text import encoding_of
 
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[EeDd]([+-]?\d{1,3})|([+-]\d{3}))?", re.ASCII)
 _PER_LINE = 5
@@ -47,7 +47,7 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
         file.write(f"{irrep.p:3d}{irrep.q:3d}{_field(verify(rep).max_error)}\n")
         pending = ""
         for name in names:
-            data, indices, indptr = (part.tolist() for part in rep._arrays(name))
+            data, indices, indptr = (part.tolist() for part in contents(rep).arrays(name))
             for row in range(dim):
                 fields = [_field(0.0)] * dim
                 for k in range(indptr[row], indptr[row + 1]):
@@ -63,15 +63,7 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
 
 def _open_text(path: Path) -> TextIO:
     with path.open("rb") as file:
-        start = file.read(4)
-    if start in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
-        encoding = "utf-32"
-    elif start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        encoding = "utf-16"
-    elif b"\0" in start[:2]:
-        encoding = "utf-16-be" if start[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8"
+        encoding = encoding_of(file.read(4))
     return path.open(encoding=encoding, errors="replace")
 
 

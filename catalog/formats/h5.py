@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from catalog.formats.offer import Offer, offer_of
-from catalog.store.foreign import read_foreign
+from catalog.store.hdf5.foreign import read_foreign
 
 
 def read(path: Path) -> Offer:

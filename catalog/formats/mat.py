@@ -10,9 +10,9 @@ from scipy.io import loadmat, savemat, whosmat
 from catalog.errors import CatalogError, DamagedError
 from catalog.files import MAX_DEFLATE_RATIO
 from catalog.formats.offer import Offer, offer_of
-from catalog.su3.limits import check_dense
+from catalog.limits import check_dense
 from catalog.su3.operators import F_NAMES, NAMES
-from catalog.su3.representation import Representation
+from catalog.su3.representation import Representation, contents
 
 
 def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
@@ -27,7 +27,7 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
     with path.open("wb") as file:
         savemat(
             file,
-            variables | {n: rep._named(n) for n in names},
+            variables | {n: contents(rep).named(n) for n in names},
             do_compression=True,
             oned_as="column",
         )

@@ -5,12 +5,12 @@ from pathlib import Path
 from scipy.io import mmwrite
 
 from catalog.formats.caption import caption
-from catalog.su3.representation import Representation
+from catalog.su3.representation import Representation, contents
 
 
 def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
     (name,) = names
-    matrix = rep._named(name).tocoo()
+    matrix = contents(rep).named(name).tocoo()
     with path.open("wb") as file:
         # Some readers ignore a declared symmetry, and would take half the matrix for the whole.
         mmwrite(

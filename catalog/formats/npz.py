@@ -13,10 +13,10 @@ from numpy.lib import format as npy
 
 from catalog.errors import CatalogError, DamagedError
 from catalog.formats.offer import Offer, offer_of
+from catalog.limits import check_dense
 from catalog.su3.arrays import Csr
-from catalog.su3.limits import check_dense
 from catalog.su3.operators import F_NAMES, NAMES
-from catalog.su3.representation import Representation
+from catalog.su3.representation import Representation, contents
 
 _DENSE_UP_TO = 512  # states
 _HEADER_READERS = {(1, 0): npy.read_array_header_1_0, (2, 0): npy.read_array_header_2_0}
@@ -30,7 +30,7 @@ def _arrays(rep: Representation, names: tuple[str, ...]) -> Iterator[tuple[str, 
         "states": rep.states,
     }.items()
     for name in names:
-        matrix = rep._named(name)
+        matrix = contents(rep).named(name)
         yield from ((f"{name}_{part}", getattr(matrix, part)) for part in Csr._fields)
         if rep.irrep.dim <= _DENSE_UP_TO:
             yield name, matrix.toarray()

@@ -8,7 +8,7 @@ import numpy as np
 from catalog.errors import DamagedError
 from catalog.su3.arrays import Labels
 from catalog.su3.irrep import Irrep
-from catalog.su3.verification import DOUBLE
+from catalog.su3.verification.generators import DOUBLE
 
 SINGLE = float(np.finfo(np.float32).eps)
 

@@ -6,7 +6,7 @@ from catalog.errors import LimitError
 from catalog.formats.caption import caption
 from catalog.su3.labels import fraction_text
 from catalog.su3.operators import superscript
-from catalog.su3.representation import Representation
+from catalog.su3.representation import Representation, contents
 
 _MAX_DIM = 36
 _PREAMBLE = rf"""\documentclass{{article}}
@@ -27,14 +27,16 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
             f"{rep.irrep} has {dim:,} states, and a page holds {_MAX_DIM}. "
             "Export exact values as .wl, or print them with: su3cat show --exact"
         )
-    states = (", ".join(map(fraction_text, state)) for state in zip(*rep._labels, strict=True))
+    states = (
+        ", ".join(map(fraction_text, state)) for state in zip(*contents(rep).labels, strict=True)
+    )
     with path.open("w", encoding="ascii", newline="\n") as file:
         file.write(f"{_PREAMBLE}\\noindent The generators of {caption(rep)}.\n")
         file.write("Rows and columns are the states $(s, \\sigma, u^3)$ in this order:\n")
         file.write(",\n".join(f"$({state})$" for state in states) + ".\n")
         for name in names:
             cells = [["0"] * dim for _ in range(dim)]
-            for i, j, x in rep._exact_entries(name):
+            for i, j, x in contents(rep).exact_entries(name):
                 cells[i][j] = x.spelled(r"\sqrt{{{}}}", over=r"\frac{{{}}}{{{}}}")
             rows = " \\\\\n".join(" & ".join(row) for row in cells)
             symbol = f"{name[0]}^{{{superscript(name)}}}"

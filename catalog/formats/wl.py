@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from catalog.formats.caption import caption
-from catalog.su3.representation import Representation
+from catalog.su3.representation import Representation, contents
 
 
 def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
@@ -14,7 +14,7 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
             file.write(f"(* {name} *)\nSparseArray[{{")
             file.writelines(
                 f"{',' * (k > 0)}\n  {{{i + 1}, {j + 1}}} -> {x.spelled('Sqrt[{}]', 'I', '*')}"
-                for k, (i, j, x) in enumerate(rep._exact_entries(name))
+                for k, (i, j, x) in enumerate(contents(rep).exact_entries(name))
             )
             file.write(f"}}, {{{dim}, {dim}}}]{',' * (name != names[-1])}\n")
         file.write("}\n")

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from catalog.execution import scheduling
+from catalog.execution.progress import Meter, Progress
+from catalog.execution.scheduling import Runner, Task, batches
 from catalog.files import PathLike
-from catalog.pipeline import scheduling, steps
-from catalog.pipeline.progress import Meter, Progress
-from catalog.pipeline.scheduling import Runner, Task, batches
+from catalog.pipeline import steps
 from catalog.pipeline.tasks import inspect_files
 from catalog.store import checksums
-from catalog.store.index_audit import IndexAudit, audit_index
+from catalog.store.index.audit import IndexAudit, audit_index
 from catalog.store.layout import CHECKSUMS, INDEX, README, Folder, file_of, irrep_of
 from catalog.store.records import Outcome, Record
 from catalog.su3.irrep import Irrep

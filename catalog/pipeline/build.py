@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from catalog.errors import InputError
+from catalog.execution import scheduling
+from catalog.execution.progress import Progress
 from catalog.files import PathLike
-from catalog.pipeline import scheduling
-from catalog.pipeline.progress import Progress
+from catalog.limits import check_level
 from catalog.store.layout import Folder
 from catalog.store.records import estimated_size, index_size
 from catalog.su3.irrep import Irrep, IrrepLike, as_irreps, up_to_level
 from catalog.su3.labels import whole
-from catalog.su3.limits import check_level
 
 _WAY_ROUND = "Lower N, set --max-dim, or choose another disk with -C"
 
@@ -82,7 +82,7 @@ def build(
             runner.expect(requested - sizes.keys())
         # Imported this late, SQLAlchemy loads while the workers start.
         from catalog.pipeline import steps
-        from catalog.store.queries import Index
+        from catalog.store.index.queries import Index
 
         records = Index(folder).records() if exists else {}
         missing = requested - steps.intact(records, sizes) - (sizes.keys() - records.keys())

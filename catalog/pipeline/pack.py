@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from catalog import files
 from catalog.errors import InputError, NotFoundError
+from catalog.execution.progress import Meter, Progress
 from catalog.files import PathLike
-from catalog.pipeline.progress import Meter, Progress
 from catalog.store.archive import write_archive
 from catalog.store.holdings import not_held
+from catalog.store.index.queries import Index
 from catalog.store.layout import Folder
-from catalog.store.queries import Index
 from catalog.store.records import index_size
 from catalog.su3.irrep import Irrep, IrrepLike, as_irreps
 from catalog.su3.labels import whole

@@ -1,12 +1,13 @@
 """Mending a catalog."""
 
+from catalog.execution import scheduling
+from catalog.execution.progress import Progress
 from catalog.files import PathLike
-from catalog.pipeline import scheduling, steps
+from catalog.pipeline import steps
 from catalog.pipeline.audit import survey
-from catalog.pipeline.progress import Progress
+from catalog.store.index.queries import Index
 from catalog.store.layout import Folder
 from catalog.store.lock import locked
-from catalog.store.queries import Index
 from catalog.store.records import estimated_size, index_size
 from catalog.store.writer import writing
 

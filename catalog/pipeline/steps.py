@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from catalog.pipeline.progress import Meter, Progress
-from catalog.pipeline.scheduling import Runner, Task, batches
+from catalog.execution.progress import Meter, Progress
+from catalog.execution.scheduling import Runner, Task, batches
 from catalog.pipeline.tasks import build_files, inspect_files
+from catalog.store.index.queries import Index
 from catalog.store.layout import UNFINISHED, Folder
 from catalog.store.lock import locked
-from catalog.store.queries import Index
 from catalog.store.records import Record
 from catalog.store.writer import Writer, writing
 from catalog.su3.irrep import Irrep

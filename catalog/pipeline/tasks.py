@@ -3,13 +3,14 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from catalog.errors import CatalogError, DamagedError, StorageError
-from catalog.store import hdf5, irrep_files
+from catalog.execution.workers import deadline
+from catalog.store import irrep_files
+from catalog.store.hdf5 import irreps as hdf5
 from catalog.store.layout import Folder
 from catalog.store.records import Outcome, Record, fingerprint, sha256
 from catalog.su3.generators import generate
 from catalog.su3.irrep import Irrep
-from catalog.su3.verification import tolerance_for, verify
-from catalog.workers import deadline
+from catalog.su3.verification.generators import tolerance_for, verify
 
 
 def build_files(folder: Folder, overwrite: dict[Irrep, bool]) -> list[Record]:

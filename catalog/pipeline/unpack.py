@@ -4,16 +4,17 @@ from functools import partial
 
 from catalog import files
 from catalog.errors import DamagedError
+from catalog.execution import scheduling
+from catalog.execution.progress import Meter, Progress
+from catalog.execution.scheduling import Runner, Task
 from catalog.files import PathLike
-from catalog.pipeline import scheduling, steps
-from catalog.pipeline.progress import Meter, Progress
-from catalog.pipeline.scheduling import Runner, Task
+from catalog.pipeline import steps
 from catalog.pipeline.tasks import inspect_member
 from catalog.store import irrep_files
 from catalog.store.archive import Archive, open_archive
+from catalog.store.index.queries import Index
 from catalog.store.layout import Folder, file_of
 from catalog.store.lock import refuse_if_busy
-from catalog.store.queries import Index
 from catalog.store.records import Record, index_size
 from catalog.store.writer import Writer
 from catalog.su3.irrep import Irrep

@@ -13,7 +13,7 @@ from pathlib import Path
 from catalog import files
 from catalog.errors import DamagedError, InputError
 from catalog.store import checksums, irrep_files, readme
-from catalog.store.draft import drafting
+from catalog.store.index.draft import drafting
 from catalog.store.layout import (
     CHECKSUMS,
     INDEX,

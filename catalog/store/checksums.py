@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from catalog.store.layout import file_of
 from catalog.store.records import Record
+from catalog.text import encoding_of
 
 MAX_BYTES = 2**24  # more than a line for every irrep within the level limit
 
@@ -23,10 +24,9 @@ def portable(name: str) -> str:
 
 def parse(content: bytes) -> tuple[dict[str, str], list[int]]:
     """The hash of each listed file, and the numbers of the lines that cannot be used."""
-    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     hashes: dict[str, str] = {}
     unusable = []
-    for number, line in enumerate(content.decode(encoding, "replace").splitlines(), 1):
+    for number, line in enumerate(content.decode(encoding_of(content), "replace").splitlines(), 1):
         if match := _LINE.fullmatch(line.strip()):
             if hashes.setdefault(portable(match[2]), match[1].lower()) != match[1].lower():
                 unusable.append(number)

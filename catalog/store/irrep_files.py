@@ -4,7 +4,7 @@ import os
 
 from catalog import files
 from catalog.errors import DamagedError, StorageError
-from catalog.store import hdf5
+from catalog.store.hdf5 import irreps as hdf5
 from catalog.store.layout import Folder, file_of
 from catalog.store.records import Record, fingerprint, largest_file, sha256
 from catalog.su3.irrep import Irrep

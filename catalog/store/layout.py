@@ -10,8 +10,8 @@ from pathlib import Path
 
 from catalog.errors import DamagedError, LimitError, NoCatalogError, VersionError
 from catalog.files import TEMPORARY, PathLike, as_path, os_errors
+from catalog.limits import MAX_LEVEL
 from catalog.su3.irrep import Irrep
-from catalog.su3.limits import MAX_LEVEL
 from catalog.wording import format_size
 
 FORMAT_VERSION = 1

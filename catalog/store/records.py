@@ -8,7 +8,7 @@ import numpy as np
 
 from catalog.su3.irrep import Irrep
 from catalog.su3.operators import INDEPENDENT
-from catalog.su3.representation import Representation
+from catalog.su3.representation import Representation, contents
 
 
 class Record(NamedTuple):
@@ -31,11 +31,11 @@ def fingerprint(rep: Representation) -> str:
     """SHA-256 of the numbers in the canonical form of docs/format.md."""
     digest = hashlib.sha256(f"su3-catalog {rep.irrep.p} {rep.irrep.q}\n".encode())
     for name in INDEPENDENT:
-        matrix = rep._arrays(name)
+        matrix = contents(rep).arrays(name)
         digest.update(np.ascontiguousarray(matrix.indptr, "<i4").data)
         digest.update(np.ascontiguousarray(matrix.indices, "<i4").data)
         digest.update(np.ascontiguousarray(matrix.data, "<f8").data)
-    for column in rep._labels:
+    for column in contents(rep).labels:
         digest.update(np.ascontiguousarray(column, "<f8").data)
     return digest.hexdigest()
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from catalog import files
 from catalog.store import checksums, readme
-from catalog.store.draft import Draft, drafting
+from catalog.store.index.draft import Draft, drafting
 from catalog.store.layout import CHECKSUMS, INDEX, IRREPS, README, UNFINISHED, Folder, file_of
 from catalog.store.records import Record
 from catalog.su3.irrep import Irrep

@@ -3,8 +3,8 @@
 import numpy as np
 
 from catalog.su3.arrays import Csr, Ints, Labels
+from catalog.su3.contents import Source
 from catalog.su3.irrep import Irrep
-from catalog.su3.sources import Source
 
 
 def patterns(irrep: Irrep, labels: Labels) -> Ints:

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from catalog.errors import InputError
+from catalog.limits import check_level
 from catalog.su3 import names
 from catalog.su3.arrays import Complexes
-from catalog.su3.character import character
-from catalog.su3.display import html_table
+from catalog.su3.group.character import character
 from catalog.su3.labels import whole
-from catalog.su3.limits import check_level
 from catalog.su3.products import decompose
+from catalog.wording import html_table
 
 
 @dataclass(frozen=True, order=True, slots=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from catalog.errors import NotFoundError
@@ -39,16 +39,16 @@ def superscript(name: str) -> str:
     return {"p": "+", "m": "-"}.get(name[1], name[1])
 
 
-def hermitian(matrices: Mapping[str, Any], name: str) -> Any:
+def hermitian(matrix: Callable[[str], Any], name: str) -> Any:
     """The generator `name` of F1…F8, complex, from T±, T3, U±, U3 and V±."""
     for letter, (real, imaginary) in _PARTS.items():
         if name == real:
-            return (matrices[f"{letter}p"] + matrices[f"{letter}m"]).astype(complex) * 0.5
+            return (matrix(f"{letter}p") + matrix(f"{letter}m")).astype(complex) * 0.5
         if name == imaginary:
-            return (matrices[f"{letter}m"] - matrices[f"{letter}p"]) * 0.5j
+            return (matrix(f"{letter}m") - matrix(f"{letter}p")) * 0.5j
     if name == "F3":
-        return matrices["T3"].astype(complex)
-    f8 = 2 * matrices["U3"] + matrices["T3"]
+        return matrix("T3").astype(complex)
+    f8 = 2 * matrix("U3") + matrix("T3")
     f8.data /= math.sqrt(3)  # SciPy's own division multiplies by a rounded reciprocal.
     return f8.astype(complex)
 

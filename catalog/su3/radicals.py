@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from catalog.errors import DamagedError
+from catalog.limits import MAX_LEVEL
 from catalog.su3.arrays import Floats, Ints
-from catalog.su3.limits import MAX_LEVEL
 
 _ENTRIES_AT_ONCE = 2**14
 

@@ -13,18 +13,17 @@ from numpy.typing import ArrayLike
 from catalog.errors import InputError, NotFoundError
 from catalog.extras import require
 from catalog.su3 import blocks, gelfand_tsetlin, operators
-from catalog.su3.arrays import Complexes, Csr, Ints, Labels, States, same_bits, state_table
-from catalog.su3.display import html_table
+from catalog.su3.arrays import Complexes, Ints, States, same_bits, state_table
+from catalog.su3.contents import Contents, Source
+from catalog.su3.group.unitary import exponential
 from catalog.su3.irrep import Irrep, facts
 from catalog.su3.labels import Label, doubled, doubled_spin, fraction_text, whole
-from catalog.su3.radicals import Radical, exact_entries
-from catalog.su3.sources import Source
-from catalog.su3.unitary import exponential
+from catalog.wording import html_table
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-    from catalog.su3.group import GroupAction
+    from catalog.su3.group.action import GroupAction
 
 
 class _Matrix:
@@ -55,9 +54,7 @@ class Representation(Mapping[str, "csr_array"]):
 
     def __init__(self, irrep: Irrep, source: Source) -> None:
         self._irrep = irrep
-        self._source = source
-        self._kept: dict[str, Csr] = {}
-        self._asked_for: set[str] = set()
+        self._contents = Contents(source)
 
     @property
     def irrep(self) -> Irrep:
@@ -66,29 +63,29 @@ class Representation(Mapping[str, "csr_array"]):
     @property
     def basis(self) -> str:
         """Either "paper" or "gt"."""
-        return "gt" if isinstance(self._source, gelfand_tsetlin.Reordered) else "paper"
+        return "gt" if isinstance(self._contents.source, gelfand_tsetlin.Reordered) else "paper"
 
     @property
     def states(self) -> States:
         """The labels in row order: a structured array of p, q, s, sigma, u3, y and row."""
         rows = np.arange(self.irrep.dim)
-        return state_table(self.irrep.p, self.irrep.q, self._labels, rows)
+        return state_table(self.irrep.p, self.irrep.q, self._contents.labels, rows)
 
     @property
     def patterns(self) -> Ints:
         """The Gelfand–Tsetlin pattern (k, l, m) of each row, shape (d, 3)."""
-        return gelfand_tsetlin.patterns(self.irrep, self._labels)
+        return gelfand_tsetlin.patterns(self.irrep, self._contents.labels)
 
     def F(self, a: int) -> csr_array:
         """The hermitian generator Fᵃ, a = 1…8: sparse, complex128."""
         if (index := whole(a, "a", minimum=1)) > 8:
             raise InputError(f"There is no F{index}. Choose a from 1 to 8")
-        return self._named(f"F{index}")
+        return self._contents.named(f"F{index}")
 
     def row(self, s: Label, sigma: Label, u3: Label) -> int:
         """The row, from 0, of the state with these labels."""
         key = (doubled_spin(s) / 2, doubled(sigma, "sigma") / 2, doubled(u3, "u3") / 2)
-        labels = self._labels
+        labels = self._contents.labels
         rows = np.flatnonzero(labels.u3 == key[2])
         rows = rows[(labels.s[rows] == key[0]) & (labels.sigma[rows] == key[1])]
         if not rows.size:
@@ -108,14 +105,14 @@ class Representation(Mapping[str, "csr_array"]):
         name = operators.matrix_name(name)
         row, column = self._row_of(bra), self._row_of(ket)
         if name in operators.F_NAMES:
-            return complex(self._named(name)[row, column])
-        data, indices, indptr = self._arrays(name)
+            return complex(self._contents.named(name)[row, column])
+        data, indices, indptr = self._contents.arrays(name)
         span = slice(indptr[row], indptr[row + 1])
         return float(data[span][indices[span] == column].sum())
 
     def block_constants(self) -> dict[tuple[int, int], Fraction]:
         """The paper's u² for each nonzero block (i, j) of U+, counting multiplets from 1."""
-        return blocks.block_constants(self.irrep, self._labels)
+        return blocks.block_constants(self.irrep, self._contents.labels)
 
     def exact(self, name: str) -> Any:
         """One of the eight matrices, or of F1…F8, as a SymPy sparse matrix of radicals.
@@ -125,7 +122,7 @@ class Representation(Mapping[str, "csr_array"]):
         sqrt(6)/2
         """
         sympy = require("sympy", "exact")
-        entries = list(self._exact_entries(operators.matrix_name(name)))
+        entries = list(self._contents.exact_entries(operators.matrix_name(name)))
         values = {
             x: sympy.Rational(x.numerator, x.denominator)
             * sympy.sqrt(x.radicand)
@@ -147,9 +144,11 @@ class Representation(Mapping[str, "csr_array"]):
             raise InputError(f"There is no basis {basis!r}. Choose 'paper' or 'gt'")
         if wanted == self.basis:
             return self
-        if isinstance(self._source, gelfand_tsetlin.Reordered):
-            return Representation(self.irrep, self._source.paper)
-        return Representation(self.irrep, gelfand_tsetlin.Reordered(self.irrep, self._source))
+        if isinstance(self._contents.source, gelfand_tsetlin.Reordered):
+            return Representation(self.irrep, self._contents.source.paper)
+        return Representation(
+            self.irrep, gelfand_tsetlin.Reordered(self.irrep, self._contents.source)
+        )
 
     def exp(self, theta: ArrayLike) -> Complexes:
         """exp(i θₐFᵃ), dense, for real θ of shape (8,) or (..., 8)."""
@@ -170,12 +169,7 @@ class Representation(Mapping[str, "csr_array"]):
         return self._group.apply(U, vectors)
 
     def __getitem__(self, name: str) -> csr_array:
-        name = operators.matrix_name(name, operators.NAMES)
-        if name in self._asked_for or name in self._kept:
-            return self._arrays(name).scipy(copy=True)
-        # Most callers ask once, and for them keeping a copy would double the time and memory.
-        self._asked_for.add(name)
-        return self._new(name).scipy()
+        return self._contents.named(operators.matrix_name(name, operators.NAMES))
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and name in operators.NAMES
@@ -191,12 +185,15 @@ class Representation(Mapping[str, "csr_array"]):
             return NotImplemented
         return (
             (self.irrep, self.basis) == (other.irrep, other.basis)
-            and all(same_bits(self._arrays(n), other._arrays(n)) for n in operators.INDEPENDENT)
-            and same_bits(self._labels, other._labels)
+            and all(
+                same_bits(self._contents.arrays(n), other._contents.arrays(n))
+                for n in operators.INDEPENDENT
+            )
+            and same_bits(self._contents.labels, other._contents.labels)
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Representation, (self._irrep, self._source)
+        return Representation, (self._irrep, self._contents.source)
 
     def __repr__(self) -> str:
         dim = self.irrep.dim
@@ -205,33 +202,6 @@ class Representation(Mapping[str, "csr_array"]):
     def _repr_html_(self) -> str:
         rows = {**facts(self.irrep), "basis": self.basis, "matrices": " ".join(self)}
         return html_table(f"Matrices of the SU(3) irrep {self.irrep} = {self.irrep.name}", rows)
-
-    def _arrays(self, name: str) -> Csr:
-        """One of the eight matrices, shared and not to be changed."""
-        if name not in self._kept:
-            self._kept[name] = self._new(name)
-        return self._kept[name]
-
-    def _new(self, name: str) -> Csr:
-        if name in operators.RAISING_OF:
-            return self._arrays(operators.RAISING_OF[name]).transposed()
-        return self._source.matrix(name)
-
-    @cached_property
-    def _labels(self) -> Labels:
-        """Shared and not to be changed."""
-        return self._source.labels()
-
-    def _named(self, name: str) -> csr_array:
-        """One of the eight matrices or of F1…F8."""
-        if name in operators.NAMES:
-            return self[name]
-        matrix = operators.hermitian(self, name)
-        matrix.data += 0  # turns −0.0 into 0.0
-        return matrix
-
-    def _exact_entries(self, name: str) -> Iterator[tuple[int, int, Radical]]:
-        return exact_entries(name, self._named(name), self._labels.two_s)
 
     def _row_of(self, state: object) -> int:
         if isinstance(state, np.void):
@@ -242,6 +212,11 @@ class Representation(Mapping[str, "csr_array"]):
 
     @cached_property
     def _group(self) -> GroupAction:
-        from catalog.su3.group import GroupAction  # loads SciPy
+        from catalog.su3.group.action import GroupAction  # loads SciPy
 
-        return GroupAction(self._source)
+        return GroupAction(self._contents.source)
+
+
+def contents(rep: Representation) -> Contents:
+    """The package's way to the arrays of `rep`."""
+    return rep._contents

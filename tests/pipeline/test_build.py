@@ -19,9 +19,11 @@ from catalog import (
     repair,
     unpack,
 )
-from catalog.pipeline import machine, steps, tasks
+from catalog.execution import machine
+from catalog.pipeline import steps, tasks
 from catalog.store import writer
 from catalog.store.layout import Folder
+from catalog.su3.representation import contents
 from tests import faults
 from tests.support import (
     REFERENCE,
@@ -84,7 +86,7 @@ def test_a_script_with_no_main_guard_can_use_workers(built):
 def test_no_irrep_enters_unverified(folder, monkeypatch):
     def faulty(p, q):
         rep = generate(p, q)
-        rep._arrays("Vp").data[0] *= -1
+        contents(rep).arrays("Vp").data[0] *= -1
         return rep
 
     monkeypatch.setattr(tasks, "generate", faulty)
@@ -208,8 +210,8 @@ def test_readers_see_whole_irreps_during_a_build(folder, monkeypatch):
 def test_a_task_run_twice_keeps_the_first_file(folder, monkeypatch):
     place, irrep = Folder.at(folder), Irrep(2, 2)
     before, recorded = snapshot(folder), Catalog(folder)._record(irrep)
-    monkeypatch.setattr("catalog.store.deflate._LEVEL", 0)  # so that the bytes differ
-    monkeypatch.setattr("catalog.store.hdf5_output._PLAIN_BELOW", 1)
+    monkeypatch.setattr("catalog.store.hdf5.deflate._LEVEL", 0)  # so that the bytes differ
+    monkeypatch.setattr("catalog.store.hdf5.writing._PLAIN_BELOW", 1)
     assert tasks.build_files(place, {irrep: False}) == [recorded]
     assert snapshot(folder) == before
 

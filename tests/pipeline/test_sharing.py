@@ -24,8 +24,9 @@ from catalog import (
     unpack,
 )
 from catalog.pipeline.tasks import inspect_image
-from catalog.store import hdf5, records
+from catalog.store import records
 from catalog.store.archive import open_archive
+from catalog.store.hdf5 import irreps as hdf5
 from tests.support import file_of, flip, snapshot
 
 OCTET = file_of(1, 1)

@@ -15,7 +15,9 @@ import pytest
 from scipy.sparse import csc_array, csr_array
 
 from catalog import Catalog, audit, build, generate, unpack
-from catalog.store import deflate, hdf5, records
+from catalog.store import records
+from catalog.store.hdf5 import deflate
+from catalog.store.hdf5 import irreps as hdf5
 from tests.support import NAMES, REFERENCE, file_of, irreps_up_to, python, sql
 
 PINNED = {
@@ -119,7 +121,7 @@ def test_zlib_gives_the_same_numbers(monkeypatch):
 
 
 def test_a_compressor_that_errs_is_caught_by_the_read_back(monkeypatch):
-    monkeypatch.setattr("catalog.store.hdf5_output.deflate", lambda raw: zlib.compress(raw[::-1]))
+    monkeypatch.setattr("catalog.store.hdf5.writing.deflate", lambda raw: zlib.compress(raw[::-1]))
     with pytest.raises(ValueError, match="did not read back"):
         hdf5.encode(generate(5, 3), "", 0.0)
 

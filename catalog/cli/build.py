@@ -1,0 +1,62 @@
+"""`su3cat build`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import catalog
+from catalog.cli.options import (
+    Folder,
+    Jobs,
+    Json,
+    MaxDim,
+    Scheduler,
+)
+from catalog.cli.printing import progress
+from catalog.cli.printing.output import print_json
+from catalog.wording import counted, format_size
+
+
+def build(
+    level: Annotated[str | None, Argument(metavar="N", help="The largest p+q.")] = None,
+    irrep: Annotated[
+        list[str] | None, Option("--irrep", metavar="IRREP", help="This irrep too; repeatable.")
+    ] = None,
+    max_dim: MaxDim = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Only count, and estimate the space.")
+    ] = False,
+    folder: Folder = None,
+    as_json: Json = False,
+) -> None:
+    """Build, verify and index what is missing up to p+q = N.
+
+    \b
+    Examples:
+      su3cat build 10
+      su3cat build --irrep 12,3 --irrep 10bar
+      su3cat build 100 --dry-run
+    """
+    from catalog.su3.labels import whole
+
+    max_level = None if level is None else whole(level, "N")
+    with progress.shown("building") as meter:
+        report = catalog.build(
+            folder, max_level, irreps=irrep or (), max_dim=max_dim, jobs=jobs, scheduler=scheduler,
+            dry_run=dry_run, progress=meter,
+        )  # fmt: skip
+    what = f"{counted(len(report.built), 'irrep')} with {counted(report.states, 'state')}"
+    present = f"; {report.present:,} already there" if report.present else ""
+    if as_json:
+        print_json(vars(report) | {"path": str(report.path), "built": len(report.built)})
+    elif dry_run:
+        print(f"Would build {what} in {report.path}{present}. "
+              f"That needs about {format_size(report.size)} of disk space")  # fmt: skip
+    elif report.built:
+        print(f"Built and verified {what} in {report.path}{present}. {format_size(report.size)}, "
+              f"{report.seconds:.1f} s, worst residual {report.max_error:.2g}")  # fmt: skip
+    else:
+        print(f"Nothing to build: {report.path} has all {report.present:,} of them. "
+              f"Worst residual {report.max_error:.2g}")  # fmt: skip

@@ -1,0 +1,60 @@
+"""`su3cat export` and `su3cat plot`."""
+
+from typing import Annotated
+
+from typer import Option
+
+import catalog
+from catalog.cli.options import (
+    Basis,
+    Folder,
+    Force,
+    Generate,
+    IrrepText,
+    Output,
+    representation,
+)
+from catalog.cli.printing.output import say
+
+
+def export(
+    irrep: IrrepText,
+    output: Output,
+    basis: Basis = "paper",
+    generators: Annotated[str, Option(metavar="TUV|F", help="T, U, V or the hermitian F.")] = "TUV",
+    force: Force = False,
+    generate: Generate = False,
+    folder: Folder = None,
+) -> None:
+    """Write an irrep as .dat .npz .mat .mtx .wl .tex or .csv.
+
+    \b
+    Examples:
+      su3cat export 2,1 -o p2q1SU3TUV.dat
+      su3cat export 8 -o octet.mat --basis gt --generators F
+    """
+    rep = representation(irrep, folder, basis, generate)
+    for path in catalog.export(rep, output, generators=generators, force=force):
+        say(f"Wrote {path}")
+
+
+def plot(
+    irrep: IrrepText,
+    output: Output,
+    kind: Annotated[
+        str, Option(metavar="weights|blocks|matrices", help="What to draw.")
+    ] = "weights",
+    basis: Basis = "paper",
+    force: Force = False,
+    generate: Generate = False,
+    folder: Folder = None,
+) -> None:
+    """Draw an irrep as .png, .svg or .pdf.
+
+    \b
+    Examples:
+      su3cat plot 10 -o decuplet.png
+      su3cat plot 5,3 -o blocks.pdf --kind blocks
+    """
+    catalog.plot(representation(irrep, folder, basis, generate), kind, file=output, force=force)
+    say(f"Wrote {output}")

@@ -1,0 +1,33 @@
+"""Printing a stream of states."""
+
+import sys
+from collections.abc import Iterable
+from functools import lru_cache
+
+from catalog.cli.printing.output import say
+from catalog.su3.arrays import STATE, States
+from catalog.su3.labels import fraction_text
+
+_LINE = "{:>3} {:>3} {:>6} {:>6} {:>6} {:>7} {:>8}\n"
+_OBJECT = "{{" + ", ".join(f'"{name}": {{}}' for name in STATE.names or ()) + "}}"
+
+
+def print_states(pieces: Iterable[States], as_json: bool) -> None:
+    """Nothing is printed before the first piece has been read, so an error there stands alone."""
+    text, started = lru_cache(maxsize=None)(fraction_text), False
+    for piece in pieces:
+        if as_json:
+            objects = (_OBJECT.format(*state) for state in piece.tolist())
+            sys.stdout.write((",\n" if started else "[") + ",\n".join(objects))
+        else:
+            if not started:
+                sys.stdout.write(_LINE.format(*STATE.names or ()))
+            sys.stdout.writelines(
+                _LINE.format(p, q, text(s), text(sigma), text(u3), text(y), row)
+                for p, q, s, sigma, u3, y, row in piece.tolist()
+            )
+        started = True
+    if as_json:
+        print("]" if started else "[]")
+    elif not started:
+        say("No state matches")

@@ -1,0 +1,78 @@
+"""`su3cat show` and `su3cat states`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from catalog.cli.options import (
+    Basis,
+    Folder,
+    Generate,
+    IrrepText,
+    Json,
+    MaxLevel,
+    opened,
+    representation,
+)
+
+
+def show(
+    irrep: IrrepText,
+    matrix: Annotated[
+        str | None,
+        Argument(metavar="MATRIX", help="Tp Tm T3 Up Um U3 Vp Vm (or U+ ...), F1 ... F8."),
+    ] = None,
+    exact: Annotated[bool, Option("--exact", help="Print radicals.")] = False,
+    everything: Annotated[bool, Option("--all", help="Do not cut a long list of entries.")] = False,
+    basis: Basis = "paper",
+    generate: Generate = False,
+    folder: Folder = None,
+    as_json: Json = False,
+) -> None:
+    """Print an irrep's card, or one matrix with its state labels.
+
+    \b
+    Examples:
+      su3cat show 10bar
+      su3cat show 8 Up --exact
+      su3cat show 3 F2 --basis gt
+    """
+    from catalog.cli.printing import matrices
+
+    name = matrices.chosen(matrix, exact)
+    rep = representation(irrep, folder, basis, generate)
+    if name is None:
+        matrices.print_irrep(rep.irrep, as_json)
+    elif as_json:
+        matrices.print_matrix_json(rep, name, exact)
+    else:
+        matrices.print_matrix(rep, name, exact, everything)
+
+
+def states(
+    irrep: Annotated[str | None, Argument(metavar="IRREP", help="Default: every irrep.")] = None,
+    s: Annotated[str | None, Option("--s", metavar="X", help="T-spin.")] = None,
+    sigma: Annotated[str | None, Option(metavar="X", help="The eigenvalue of T3.")] = None,
+    u3: Annotated[str | None, Option(metavar="X", help="The eigenvalue of U3.")] = None,
+    y: Annotated[str | None, Option("--y", metavar="X", help="Hypercharge.")] = None,
+    max_level: MaxLevel = None,
+    folder: Folder = None,
+    as_json: Json = False,
+) -> None:
+    """Query the state labels.
+
+    \b
+    Examples:
+      su3cat states 8
+      su3cat states 5,3 --y -4/3
+      su3cat states --sigma 1/2 --u3 0 --json
+    """
+    from catalog.cli.printing.states import print_states
+    from catalog.su3.irrep import as_irrep
+
+    one = None if irrep is None else as_irrep(irrep)
+    p, q = (None, None) if one is None else (one.p, one.q)
+    cat = opened(folder)
+    print_states(
+        cat.iter_states(p=p, q=q, s=s, sigma=sigma, u3=u3, y=y, max_level=max_level), as_json
+    )

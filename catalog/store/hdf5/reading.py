@@ -1,0 +1,123 @@
+"""Reading HDF5 without trusting it: no link out of the file, and no size beyond what is allowed."""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+import h5py
+import numpy as np
+from h5py import h5a, h5d, h5f, h5g, h5l, h5o, h5s, h5t, h5z
+from h5py._objects import phil
+from numpy.typing import NDArray
+
+from catalog.errors import CatalogError, DamagedError
+from catalog.store.hdf5.deflate import inflate
+
+_ANY_CHUNK = 2**20  # numbers; a chunk may exceed a small dataset, but not by much
+_FILTERS = {h5z.FILTER_DEFLATE, h5z.FILTER_SHUFFLE, h5z.FILTER_FLETCHER32}
+
+
+@contextmanager
+def opened(image: bytes) -> Iterator[Any]:
+    """The root of a file in memory, so with no file lock. HDF5's errors become `DamagedError`.
+
+    HDF5 is not thread-safe, and not every low-level call of h5py takes h5py's lock by itself.
+    """
+    try:
+        with phil, closing(h5f.open_file_image(image)) as file:
+            yield h5g.open(file, b"/")
+    except CatalogError:
+        raise
+    except (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowError) as error:
+        raise DamagedError(f"it is not readable as HDF5 ({error})") from error
+
+
+def member(parent: Any, path: str) -> Any:
+    """The group or dataset at `path`, reached by hard links alone."""
+    for name in path.encode().split(b"/") if path != "/" else ():
+        if not isinstance(parent, h5g.GroupID) or not parent.links.exists(name):
+            raise DamagedError(f"it has no {path}")
+        if parent.links.get_info(name).type != h5l.TYPE_HARD:
+            raise DamagedError(f"{path} is a soft or external link")
+        parent = h5o.open(parent, name)
+    return parent
+
+
+def read_attribute(parent: Any, path: str, name: str) -> object:
+    """An attribute of a group as a Python value, or None if it is absent."""
+    value = np.asarray(h5py.Group(member(parent, path)).attrs.get(name)).tolist()
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def read_number(parent: Any, name: str, kind: str) -> Any:
+    """A scalar attribute of the NumPy kind "i" or "f"."""
+    if not h5a.exists(parent, name.encode()):
+        raise DamagedError(f"it has no attribute {name}")
+    attribute = h5a.open(parent, name.encode())
+    if attribute.shape != () or attribute.dtype.kind.replace("u", "i") != kind:
+        raise DamagedError(f"its attribute {name} is not a number of the right type")
+    value = np.empty((), f"{kind}8")
+    attribute.read(value)
+    return value.item()
+
+
+def read_array(parent: Any, path: str, most: int, dtype: str | None = None) -> NDArray[Any]:
+    """A dataset of at most `most` numbers: 1-D of type `dtype`, or any shape if that is None."""
+    dataset = member(parent, path)
+    if not isinstance(dataset, h5d.DatasetID):
+        raise DamagedError(f"{path} is not a dataset")
+    options, shape, stored = dataset.get_create_plist(), dataset.shape, dataset.dtype
+    layout = options.get_layout()
+    if options.get_external_count() or layout == h5d.VIRTUAL:
+        raise DamagedError(f"{path} uses external or virtual storage")
+    if (
+        shape is None
+        or stored.kind not in "iufc"
+        or (dtype and (stored != dtype or len(shape) != 1))
+    ):
+        raise DamagedError(f"{path} has the wrong type or shape ({stored}, {shape})")
+    chunks: tuple[int, ...] = options.get_chunk() if layout == h5d.CHUNKED else ()
+    if math.prod(shape) > most or math.prod(chunks) > max(most, _ANY_CHUNK):
+        raise DamagedError(
+            f"{path} declares {max(math.prod(shape), math.prod(chunks)):,} numbers, "
+            f"larger than the {most:,} allowed"
+        )
+    filters = [options.get_filter(i) for i in range(options.get_nfilters())]
+    if not _FILTERS.issuperset(code for code, *_ in filters):
+        raise DamagedError(f"{path} uses a filter other than gzip, shuffle and Fletcher-32")
+
+    array = np.empty(shape, stored)
+    if dtype and _is_as_we_write_it(dataset, filters):
+        for start in range(0, len(array), chunks[0]):
+            out = array[start : start + chunks[0]]
+            _read_chunk(dataset, start, chunks[0], len(filters) == 2, out)
+    elif array.size:
+        dataset.read(h5s.ALL, h5s.ALL, array)
+    return array.astype(stored.newbyteorder("="), copy=False)
+
+
+def _is_as_we_write_it(dataset: Any, filters: list[Any]) -> bool:
+    """Whether `_read_chunk` gives the numbers that HDF5 would give to another program."""
+    kind = dataset.get_type()
+    before_gzip = [(code, values) for code, _, values, _ in filters[:-1]]
+    return (
+        [code for code, *_ in filters[-1:]] == [h5z.FILTER_DEFLATE]
+        and before_gzip in ([], [(h5z.FILTER_SHUFFLE, (kind.get_size(),))])
+        and kind in (h5t.IEEE_F64LE, h5t.STD_I32LE)
+    )
+
+
+def _read_chunk(dataset: Any, start: int, chunk: int, shuffled: bool, out: NDArray[Any]) -> None:
+    size = chunk * out.itemsize
+    skipped, raw = dataset.read_direct_chunk((start,))  # bit i: filter i was not applied
+    if not skipped >> shuffled & 1:
+        raw = inflate(raw, size)
+    if len(raw) != size:
+        raise DamagedError("a chunk does not have its declared size")
+    if shuffled and not skipped & 1:
+        planes = np.frombuffer(raw, np.uint8).reshape(out.itemsize, chunk)
+        for byte, plane in enumerate(planes):
+            out.view(np.uint8)[byte :: out.itemsize] = plane[: len(out)]
+    else:
+        out[:] = np.frombuffer(raw, out.dtype, len(out))

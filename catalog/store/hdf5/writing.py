@@ -1,0 +1,150 @@
+"""Writing HDF5 in memory.
+
+Most files are small, so this uses h5py's low-level interface, whose calls cost several times less,
+and hands it chunks that are already compressed.
+"""
+
+import io
+import math
+from collections.abc import Mapping
+from contextlib import closing
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+from h5py import h5a, h5d, h5f, h5fd, h5g, h5p, h5s, h5t
+from h5py._objects import phil
+from numpy.typing import NDArray
+
+from catalog.errors import DamagedError
+from catalog.store.hdf5.deflate import deflate, inflate
+
+_CHUNK_BYTES = 2**20  # HDF5's default chunk cache
+_PLAIN_BELOW = 512  # bytes; smaller arrays gain nothing, and HDF5 cannot chunk an empty one
+_TEXT = h5py.string_dtype()
+# The HDF5 type in the file and in memory, by NumPy type.
+_TYPES = {
+    np.dtype(dtype): (h5t.py_create(np.dtype(dtype), logical=True), h5t.py_create(np.dtype(dtype)))
+    for dtype in ("<f8", "<i4", "<i8", _TEXT)
+}
+
+
+class _Dataset(NamedTuple):
+    """Chunks of `length` numbers, before and after compression; none if the array stays plain."""
+
+    array: NDArray[Any]
+    length: int
+    chunks: list[bytes]
+    streams: list[bytes]
+
+
+@lru_cache(maxsize=16)
+def _space(shape: tuple[int, ...]) -> Any:
+    return h5s.create_simple(shape) if shape else h5s.create(h5s.SCALAR)
+
+
+@lru_cache(maxsize=16)
+def _options(chunk_length: int, shuffled: bool) -> Any:
+    options = h5p.create(h5p.DATASET_CREATE)
+    options.set_obj_track_times(False)
+    if chunk_length:
+        options.set_chunk((chunk_length,))
+        if shuffled:
+            options.set_shuffle()
+        options.set_deflate(1)
+    return options
+
+
+def _is_shuffled(array: NDArray[Any]) -> bool:
+    """Shuffling helps the integers. The floats repeat as wholes, which it would hide."""
+    return array.dtype.kind == "i"
+
+
+def _chunked(array: NDArray[Any]) -> _Dataset:
+    array = np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
+    if array.nbytes < _PLAIN_BELOW:
+        return _Dataset(array, 0, [], [])
+    length, chunks = math.ceil(len(array) / math.ceil(array.nbytes / _CHUNK_BYTES)), []
+    for start in range(0, len(array), length):
+        piece = array[start : start + length]
+        if len(piece) < length:  # HDF5 stores the last chunk at full size too.
+            piece = np.concatenate([piece, np.zeros(length - len(piece), array.dtype)])
+        if _is_shuffled(array):
+            piece = np.ascontiguousarray(piece.view(np.uint8).reshape(length, -1).T)
+        chunks.append(piece.tobytes())
+    return _Dataset(array, length, chunks, list(map(deflate, chunks)))
+
+
+def _write_attribute(parent: Any, name: str, value: object) -> None:
+    kind = _TEXT if isinstance(value, str) else "<f8" if isinstance(value, float) else "<i8"
+    array = np.array(value, kind)
+    stored, in_memory = _TYPES[array.dtype]
+    h5a.create(parent, name.encode(), stored, _space(array.shape)).write(array, mtype=in_memory)
+
+
+def _write_dataset(root: Any, path: str, dataset: _Dataset) -> None:
+    array = dataset.array
+    options = _options(dataset.length, _is_shuffled(array))
+    stored, in_memory = _TYPES[array.dtype]
+    created = h5d.create(root, path.encode(), stored, _space(array.shape), dcpl=options)
+    for number, stream in enumerate(dataset.streams):
+        created.write_direct_chunk((number * dataset.length,), stream)
+    if not dataset.streams:
+        created.write(h5s.ALL, h5s.ALL, array, mtype=in_memory)
+
+
+def _reads_back(file: Any, path: str, dataset: _Dataset) -> bool:
+    stored = h5d.open(file, path.encode())
+    if not dataset.chunks:
+        array = np.empty(stored.shape, dataset.array.dtype)
+        stored.read(h5s.ALL, h5s.ALL, array, mtype=_TYPES[array.dtype][1])
+        return array.tobytes() == dataset.array.tobytes()
+    return all(
+        inflate(stored.read_direct_chunk((number * dataset.length,))[1], len(chunk)) == chunk
+        for number, chunk in enumerate(dataset.chunks)
+    )
+
+
+def _image(
+    groups: Mapping[str, Mapping[str, object]],
+    datasets: dict[str, _Dataset],
+    links: Mapping[str, str],
+) -> bytes:
+    buffer = io.BytesIO()
+    access = h5p.create(h5p.FILE_ACCESS)
+    access.set_fileobj_driver(h5fd.fileobj_driver, buffer)
+    access.set_fclose_degree(h5f.CLOSE_STRONG)
+    # The 1.10 layout has checksums on its metadata, and no 2 kB B-tree for each dataset.
+    access.set_libver_bounds(h5f.LIBVER_V110, h5f.LIBVER_V110)
+    # With no timestamps, building an irrep again gives the same file.
+    creation, untimed = h5p.create(h5p.FILE_CREATE), h5p.create(h5p.GROUP_CREATE)
+    creation.set_obj_track_times(False)
+    untimed.set_obj_track_times(False)
+    with closing(h5f.create(b"memory", fcpl=creation, fapl=access)) as file:
+        root = h5g.open(file, b"/")
+        for path, attributes in groups.items():
+            group = root if path == "/" else h5g.create(root, path.encode(), gcpl=untimed)
+            for name, value in attributes.items():
+                _write_attribute(group, name, value)
+        for path, dataset in datasets.items():
+            _write_dataset(root, path, dataset)
+        for path, target in links.items():
+            root.links.create_hard(path.encode(), root, target.encode())
+    return buffer.getvalue()
+
+
+def file_image(
+    groups: Mapping[str, Mapping[str, object]],
+    arrays: Mapping[str, NDArray[Any]],
+    links: Mapping[str, str],
+) -> bytes:
+    """A file with these groups and their attributes, 1-D arrays, and hard links to arrays."""
+    datasets = {path: _chunked(array) for path, array in arrays.items()}
+    with phil:  # HDF5 is not thread-safe, and h5py's chunk calls do not take its lock themselves.
+        image = _image(groups, datasets, links)
+        with closing(h5f.open_file_image(image)) as written:
+            for path, dataset in datasets.items():
+                if not _reads_back(written, path, dataset):
+                    raise DamagedError(f"{path} did not read back as written. Check the memory")
+    return image

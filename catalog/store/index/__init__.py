@@ -1,0 +1,1 @@
+"""The SQLite index: its tables, how it is written, and how its answers are checked."""

@@ -1,0 +1,28 @@
+"""The character of an irrep."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from catalog.su3.arrays import Complexes
+from catalog.su3.group.unitary import special_unitary
+
+
+def character(p: int, q: int, U: ArrayLike) -> Complexes:
+    """The sum of the T-spin characters of the multiplets (a, b), each times its phase in Y.
+
+    Unlike Weyl's formula it has no quotient, so repeated eigenvalues are no special case.
+    """
+    angles = np.angle(np.linalg.eigvals(special_unitary(U)))
+    # U is conjugate to exp(2iθ·T3 + iη·3Y).
+    theta = (angles[..., :1] - angles[..., 1:2]) / 2
+    eta = (angles[..., :1] + angles[..., 1:2]) / 2
+    spin = 2 * np.cos(np.arange(p + q + 1) * theta)
+    spin[..., 0] = 1
+    for parity in (0, 1):
+        spin[..., parity::2] = np.cumsum(spin[..., parity::2], axis=-1)
+    total = np.zeros(angles.shape[:-1], np.complex128)
+    b = np.arange(q + 1)
+    for a in range(p + 1):
+        three_y = 3 * (a - b) - 2 * (p - q)
+        total += (spin[..., a + b] * np.exp(1j * three_y * eta)).sum(axis=-1)
+    return total[()]

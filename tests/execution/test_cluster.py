@@ -1,0 +1,86 @@
+"""A real Dask scheduler and two worker processes, all on loopback."""
+
+import socket
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+from catalog import Catalog, WorkerError, audit, build
+from catalog.execution import cluster
+from tests.support import file_of, flip, temporary_files
+
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+}
+
+
+def test_building_and_verifying_on_dask(built, monkeypatch):
+    """One test, because starting the cluster takes longer than all that is done on it."""
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as local,
+        Client(local) as client,
+    ):
+        address = local.scheduler_address
+        build("remote", 4, scheduler=address)
+        assert Catalog("remote").fingerprint == Catalog(built).fingerprint
+        flip(Path("remote", file_of(1, 1)), 3000)
+        assert [fault.split(":")[0] for fault in audit("remote", executor=client).faults] == [
+            file_of(1, 1)
+        ]
+
+        one = sorted(client.nthreads())[:1]
+        client.run(lambda: setattr(__import__("catalog"), "__version__", "0.1"), workers=one)
+        with pytest.raises(WorkerError, match=r"has su3-catalog 0\.1, but this is version"):
+            build("remote", 5, executor=client)
+        client.run(lambda v: setattr(__import__("catalog"), "__version__", v), cluster.__version__)
+
+        # To a worker, a folder under /proc/self/cwd is another one than to us.
+        if Path("/proc/self/cwd").exists():
+            Path("ours").mkdir()
+            monkeypatch.chdir("ours")
+            with pytest.raises(WorkerError, match="cannot see the folder"):
+                build("/proc/self/cwd/private", 1, executor=client)
+
+        workers = [
+            psutil.Process(pid) for pid in client.run(lambda: __import__("os").getpid()).values()
+        ]
+        build(
+            "killed", 14, executor=client, progress=lambda done, *_: done == 9 and workers[0].kill()
+        )
+        assert not workers[0].is_running() or workers[0].status() == psutil.STATUS_ZOMBIE
+    build("local", 14)
+    assert Catalog("killed").fingerprint == Catalog("local").fingerprint
+    assert audit("killed").ok and temporary_files(Path("killed")) == []
+
+
+def test_a_scheduler_that_is_not_there_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        with pytest.raises(WorkerError, match="No Dask scheduler answers"):
+            build("new", 1, scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_scheduler_without_workers_is_an_error_and_no_hang(monkeypatch):
+    monkeypatch.setattr(cluster, "WORKERLESS_SECONDS", 0.5)
+    with (
+        LocalCluster(n_workers=0, **LOOPBACK) as local,
+        pytest.raises(WorkerError, match="no worker"),
+    ):
+        build("new", 1, scheduler=local.scheduler_address)
+
+
+def test_any_executor_serves_and_each_task_checks_the_version(built, monkeypatch):
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
+        build("new", 4, executor=executor)
+        assert Catalog("new").fingerprint == Catalog(built).fingerprint
+        monkeypatch.setattr(cluster, "__version__", "99")
+        with pytest.raises(WorkerError, match="this is version 99"):
+            build("new", 5, executor=executor)
