@@ -1,11 +1,13 @@
 """Fixtures for the tests and for the examples in docstrings."""
 
+import shlex
 import shutil
 
 import pytest
 from hypothesis import settings
 
 from catalog import build
+from catalog.cli.main import run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -31,3 +33,17 @@ def _own_working_folder(request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     if isinstance(request.node, pytest.DoctestItem):
         shutil.copytree(request.getfixturevalue("built"), tmp_path / "data/su3")
+
+
+@pytest.fixture
+def su3cat(folder, capsys, monkeypatch):
+    monkeypatch.setenv("SU3_CATALOG", str(folder))
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def call(line, status=0):
+        result = run(shlex.split(line))
+        captured = capsys.readouterr()
+        assert result == status, captured
+        return captured
+
+    return call

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from catalog.errors import (
     BusyError,
     CatalogError,
+    CatalogWarning,
     DamagedError,
     InputError,
     LimitError,
@@ -75,6 +76,7 @@ __all__ = [
     "BusyError",
     "Catalog",
     "CatalogError",
+    "CatalogWarning",
     "CheckReport",
     "DamagedError",
     "InputError",

@@ -47,3 +47,11 @@ class WorkerError(CatalogError, RuntimeError):
 
 class MissingExtraError(CatalogError, ImportError):
     """The feature needs an optional dependency that is not installed."""
+
+
+class OutOfMemoryError(LimitError, MemoryError):
+    """A request within the limits did not fit the memory that this process may use."""
+
+
+class CatalogWarning(UserWarning):
+    """The result stands, but is not all that was asked for."""

@@ -1,23 +1,44 @@
-"""Files that appear whole or not at all."""
+"""Files that appear whole or not at all, and the file system's refusals in words."""
 
 import errno
 import os
 import re
 import secrets
+import shlex
+import stat
+import sys
 import time
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
+from catalog import processes
 from catalog.errors import CatalogError, InputError, StorageError
 
 PathLike = str | os.PathLike[str]
 
-TEMPORARY = re.compile(r"\.su3cat-[0-9a-f]{16}\.tmp")
+# The digits stand for the machine, the process and a serial number.
+TEMPORARY = re.compile(r"\.su3cat-([0-9a-f]{5})([0-9a-f]{6})[0-9a-f]{5}\.tmp")
 # Deflate cannot expand further, which bounds what a compressed file can honestly declare.
 MAX_DEFLATE_RATIO = 1032
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_ADVICE = {
+    (errno.ENOSPC, errno.EDQUOT): "Free some space and run the same command again",
+    (errno.EFBIG,): "Raise the limit on the size of files (ulimit -f), or choose another disk",
+    (errno.EROFS,): "Choose a place that can be written to",
+    (errno.EACCES, errno.EPERM): "Check its permissions, or choose another place",
+    (errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.ELOOP): "Check the path",
+    (errno.ENAMETOOLONG,): "Choose a shorter path",
+    (errno.EMFILE, errno.ENFILE): "Raise the limit on open files (ulimit -n)",
+}
+_POINTERS = {
+    b"version https://git-lfs": "a Git LFS pointer, not the file (git lfs pull fetches that)",
+    b"/annex/objects/": "a git-annex pointer, not the file (git annex get fetches that)",
+}
+_ABANDONED_AFTER = 24 * 3600  # seconds without a write
+_serial = count(secrets.randbits(20))
 _REPLACE_ATTEMPTS = 50
 
 
@@ -32,6 +53,41 @@ def as_path(path: PathLike) -> Path:
         return Path(text)
 
 
+def quoted(path: object, system: str = os.name) -> str:
+    """A path as it is typed in this system's shell."""
+    if system != "nt":
+        return shlex.quote(str(path))
+    return f'"{path}"' if re.search(r"[^\w.:/\\-]", str(path)) else str(path)
+
+
+def start_of(path: Path, size: int = 100) -> bytes:
+    """Up to `size` bytes of a file; none if no regular file is there. A pipe does not block it."""
+    try:
+        return _start_of(path, size)
+    except OSError as error:
+        if error.errno != errno.ESTALE:
+            raise
+    return _start_of(path, size)  # NFS: another machine has replaced the file
+
+
+def _start_of(path: Path, size: int) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            return b""
+        with path.open("rb") as file:
+            return file.read(min(size, os.fstat(file.fileno()).st_size))
+    except OSError as error:
+        if error.errno in (errno.ENOENT, errno.ENOTDIR, errno.ELOOP):
+            return b""
+        raise
+
+
+def pointer_in(content: bytes) -> str | None:
+    """What the content is, if a version-control system has left it in place of a large file."""
+    return next((words for start, words in _POINTERS.items() if content.startswith(start)), None)
+
+
 @contextmanager
 def os_errors(verb: str, path: object) -> Iterator[None]:
     """Report the file system's refusals as `StorageError`."""
@@ -40,17 +96,17 @@ def os_errors(verb: str, path: object) -> Iterator[None]:
     except CatalogError:
         raise
     except OSError as error:
-        if error.errno in _NO_ROOM:
-            advice = "Free some space and run the same command again"
-        else:
-            advice = "Check the path and its permissions"
+        advice = next(
+            (words for numbers, words in _ADVICE.items() if error.errno in numbers),
+            "Check the disk or the mount, and run the same command again",
+        )
         raise StorageError(f"Cannot {verb} {path}: {error.strerror or error}. {advice}") from error
 
 
 @contextmanager
 def temporary_in(folder: Path) -> Iterator[Path]:
     """An unused name, cleared afterwards. Unlike with `tempfile`, the umask sets permissions."""
-    path = folder / f".su3cat-{secrets.token_hex(8)}.tmp"
+    path = folder / f".su3cat-{_machine()}{os.getpid() % 16**6:06x}{next(_serial) % 16**5:05x}.tmp"
     try:
         yield path
     finally:
@@ -58,9 +114,36 @@ def temporary_in(folder: Path) -> Iterator[Path]:
             path.unlink()
 
 
+def _machine() -> str:
+    return f"{zlib.crc32(processes.this_machine().encode()) % 16**5:05x}"
+
+
+def clear_abandoned(folder: Path) -> None:
+    """Delete killed processes' temporary files: at once if they ran here, else after a day."""
+    for path in folder.glob(".su3cat-*.tmp"):
+        if name := TEMPORARY.fullmatch(path.name):
+            with suppress(OSError):
+                if name[1] == _machine():
+                    abandoned = not processes.is_alive(int(name[2], 16))
+                else:
+                    abandoned = time.time() - path.stat().st_mtime > _ABANDONED_AFTER
+                if abandoned:
+                    path.unlink()
+
+
+def _flush_to_disk(descriptor: int) -> None:
+    if sys.platform == "darwin":  # whose fsync leaves the data in the drive's cache
+        import fcntl
+
+        with suppress(OSError):  # not every file system has it
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
 def sync(path: Path) -> None:
     with path.open("r+b") as file:  # Windows syncs only what is open for writing.
-        os.fsync(file.fileno())
+        _flush_to_disk(file.fileno())
 
 
 def sync_folder(path: Path) -> None:
@@ -68,7 +151,7 @@ def sync_folder(path: Path) -> None:
     with suppress(OSError):
         descriptor = os.open(path, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            _flush_to_disk(descriptor)
         finally:
             os.close(descriptor)
 
@@ -106,7 +189,9 @@ def write(target: Path, content: bytes) -> None:
 
 
 def _in_the_way(target: Path) -> StorageError:
-    return StorageError(f"{target} exists. Choose another name, or overwrite it with --force")
+    return StorageError(
+        f"{target} exists. Choose another name, or overwrite it with --force (force=True)"
+    )
 
 
 @contextmanager
@@ -118,6 +203,7 @@ def outputs(targets: Sequence[Path], force: bool) -> Iterator[list[Path]]:
                 raise StorageError(f"{target} is a folder. Give the name of a file")
             if not force and os.path.lexists(target):
                 raise _in_the_way(target)
+        clear_abandoned(targets[0].parent)
         temporaries = [stack.enter_context(temporary_in(target.parent)) for target in targets]
         yield temporaries
         for temporary, target in zip(temporaries, targets, strict=True):

@@ -1,14 +1,18 @@
 """The sizes beyond which a request is refused before anything is allocated."""
 
-from catalog.errors import LimitError
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from catalog.errors import LimitError, OutOfMemoryError
 from catalog.wording import format_size
 
 MAX_LEVEL = 500
 MAX_DENSE_BYTES = 4 * 2**30
 
 
-def check_level(level: int, what: str) -> None:
+def check_level(level: int, what: object) -> None:
     if level > MAX_LEVEL:
+        what = what if level < 10**40 else "The irrep"
         raise LimitError(
             f"{what} is over the limit: matrices exist for p+q ≤ {MAX_LEVEL}. Choose a smaller one"
         )
@@ -19,3 +23,17 @@ def check_dense(size: int, what: str, way_round: str) -> None:
         raise LimitError(
             f"{what} would take {format_size(size)}, over the limit of 4 GiB. {way_round}"
         )
+
+
+@contextmanager
+def within_memory(what: str, way_round: str = "Choose a smaller irrep") -> Iterator[None]:
+    """Explain running out of memory below the limits, as under a cluster's cap. Decorates too."""
+    try:
+        yield
+    except OutOfMemoryError:
+        raise
+    except MemoryError as error:
+        cause = f" ({str(error).split(' for an array')[0]})" if str(error) else ""
+        raise OutOfMemoryError(
+            f"Memory ran out for {what}{cause}. {way_round}, or allow this process more memory"
+        ) from None

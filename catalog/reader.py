@@ -9,12 +9,14 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.files import PathLike
-from catalog.limits import check_dense
-from catalog.store import irrep_files
-from catalog.store.holdings import complete_level, holdings, not_held
+from catalog.limits import check_dense, within_memory
+from catalog.store import entry_files
+from catalog.store.entries import Entry, IrrepEntry, format_of, irreps_among
+from catalog.store.hdf5.irreps import LazyFile
+from catalog.store.holdings import complete_level, holdings, not_held, warn_if_short
 from catalog.store.index.queries import Index
 from catalog.store.index.state_filter import StateFilter
-from catalog.store.layout import FORMAT_VERSION, INDEX, Folder
+from catalog.store.layout import INDEX, Folder
 from catalog.store.records import Record, catalog_fingerprint
 from catalog.su3.arrays import STATE, States
 from catalog.su3.basis import Multiplets
@@ -59,16 +61,17 @@ class Catalog:
     def info(self) -> dict[str, Any]:
         """The summary that `su3cat info --json` prints."""
         records = self._index.records()
-        index = self._folder.stamp(INDEX)
+        irreps = irreps_among(records)
         return {
             "path": str(self.path),
-            "format_version": FORMAT_VERSION,
-            "irreps": len(records),
-            "states": sum(irrep.dim for irrep in records),
-            "holds": holdings(records),
-            "complete_level": complete_level(records),
-            "max_level": max((irrep.level for irrep in records), default=None),
-            "size": sum(record.size for record in records.values()) + (index[0] if index else 0),
+            "format_version": format_of(records),
+            "irreps": len(irreps),
+            "states": sum(irrep.dim for irrep in irreps),
+            "holds": holdings(irreps),
+            "complete_level": complete_level(irreps),
+            "max_level": max((irrep.level for irrep in irreps), default=None),
+            "size": sum(record.size for record in records.values())
+            + (self._folder.size_of(INDEX) or 0),
             "max_error": max((record.max_error for record in records.values()), default=0.0),
             "unfinished": self._folder.is_unfinished(),
             "fingerprint": catalog_fingerprint(records.values()),
@@ -83,6 +86,8 @@ class Catalog:
     ) -> list[Irrep]:
         """The irreps that pass every filter given, in order.
 
+        A bound that reaches past what the catalog holds gives a `CatalogWarning`, as in `states`.
+
         >>> [irrep.name for irrep in Catalog().irreps(max_dim=10, triality=0)]
         ['1', '10bar', '8', '10']
         """
@@ -90,9 +95,11 @@ class Catalog:
         kind = _bound(triality, "triality")
         if kind is not None and kind > 2:
             raise InputError(f"triality = {triality!r} is not allowed. Give 0, 1 or 2")
+        held = list(self)
+        warn_if_short(self._folder, held, 2, max_level=level, max_dim=dim, triality=kind)
         return [
             irrep
-            for irrep in self._index.records()
+            for irrep in held
             if (level is None or irrep.level <= level)
             and (dim is None or irrep.dim <= dim)
             and (kind is None or irrep.triality == kind)
@@ -116,8 +123,9 @@ class Catalog:
         """
         wanted, irreps = StateFilter.of(s, sigma, u3, y), self._chosen(p, q, max_level)
 
+        way_round = "Add a filter, or stream them with cat.iter_states()"
+
         def check_size(count: int) -> None:
-            way_round = "Add a filter, or stream them with cat.iter_states()"
             check_dense(count * STATE.itemsize, f"{count:,} states or more", way_round)
 
         if wanted == StateFilter(None, None, None, None):
@@ -126,7 +134,8 @@ class Catalog:
         for piece in self._pieces(irreps, wanted):
             pieces.append(piece)
             check_size(count := count + int(wanted.counts(piece).sum()))
-        result, start = np.empty(count, STATE), 0
+        with within_memory(f"{count:,} states", way_round):
+            result, start = np.empty(count, STATE), 0
         for states in map(wanted.states, pieces):
             result[start : start + len(states)] = states
             start += len(states)
@@ -152,19 +161,21 @@ class Catalog:
         return map(wanted.states, self._pieces(self._chosen(p, q, max_level), wanted))
 
     def __getitem__(self, irrep: IrrepLike) -> Representation:
-        return irrep_files.load(self._folder, self._record(as_irrep(irrep)))
+        irrep = as_irrep(irrep)
+        image = entry_files.read_recorded(self._folder, self._record(IrrepEntry.of(irrep)))
+        return Representation(irrep, LazyFile(image, irrep, self._folder))
 
     def __contains__(self, irrep: object) -> bool:
         try:
-            return as_irrep(irrep) in self._index.records()
+            return IrrepEntry.of(as_irrep(irrep)) in self._index.records()
         except InputError:
             return False
 
     def __iter__(self) -> Iterator[Irrep]:
-        return iter(self._index.records())
+        return iter(irreps_among(self._index.records()))
 
     def __len__(self) -> int:
-        return len(self._index.records())
+        return len(irreps_among(self._index.records()))
 
     def close(self) -> None:
         """Let go of the index file. This is optional, and a later call opens it again."""
@@ -186,18 +197,26 @@ class Catalog:
     def _repr_html_(self) -> str:
         return html_table("SU(3) catalog", summary(self.info()))
 
-    def _record(self, irrep: Irrep) -> Record:
-        if (record := self._index.record(irrep)) is None:
-            raise not_held(self._folder, irrep, self._index.records())
+    def _record(self, entry: Entry) -> Record:
+        if (record := self._index.record(entry)) is None:
+            raise not_held(self._folder, entry, self._index.records())
         return record
 
     def _chosen(self, p: object, q: object, max_level: int | None) -> list[Irrep]:
-        p, q = _bound(p, "p"), _bound(q, "q")
+        p, q, level = _bound(p, "p"), _bound(q, "q"), _bound(max_level, "max_level")
         if p is not None and q is not None:
-            irrep, level = self._record(as_irrep((p, q))).irrep, _bound(max_level, "max_level")
-            return [irrep] if level is None or irrep.level <= level else []
-        irreps = self.irreps(max_level=max_level)
-        return [irrep for irrep in irreps if p in (None, irrep.p) and q in (None, irrep.q)]
+            irreps = [as_irrep((p, q))]
+            self._record(IrrepEntry.of(irreps[0]))
+        else:
+            irreps = list(self)
+            warn_if_short(self._folder, irreps, 3, max_level=level, p=p, q=q)
+        return [
+            irrep
+            for irrep in irreps
+            if p in (None, irrep.p)
+            and q in (None, irrep.q)
+            and (level is None or irrep.level <= level)
+        ]
 
     def _pieces(self, irreps: list[Irrep], wanted: StateFilter) -> Iterator[Multiplets]:
         """The multiplets with wanted states, in runs of about `_STATES_PER_PIECE` of those."""

@@ -12,23 +12,38 @@ from catalog import (
     Catalog,
     CatalogError,
     DamagedError,
+    NoCatalogError,
     VersionError,
     audit,
     build,
     generate,
     repair,
 )
-from tests.support import flip, is_gone, snapshot, start, stored_files, temporary_files, wait_until
+from tests.support import (
+    finished,
+    flip,
+    is_gone,
+    snapshot,
+    start,
+    stored_files,
+    temporary_files,
+    wait_until,
+)
 
 # The exit status that each way of ending a build must give.
 KILLS = {"parent": -9, "group": -9, "worker": 1, "ctrl-c": 130, "sigterm": 143}
 
 
-def kill_and_resume(folder, level, fingerprint, how, files, delay=0.0, jobs=2):
-    """End a build `delay` seconds after it has `files` files. Return whether it was cut short."""
-    with start("build", level, "-j", jobs, "-C", folder, start_new_session=True) as process:
+def kill(command, folder, how, files, delay=0.0, jobs=2):
+    """End a command `delay` seconds after it has `files` files. Return whether it was cut short."""
+    with start(*command, "-j", jobs, "-C", folder, start_new_session=True) as process:
         parent = psutil.Process(process.pid)
-        wait_until(lambda: (folder / ".lock").exists() and len(stored_files(folder)) >= files)
+
+        def is_time():
+            has_begun = (folder / ".writer").exists()
+            return process.poll() is not None or (has_begun and len(stored_files(folder)) >= files)
+
+        wait_until(is_time)
         time.sleep(delay)
         workers = []
         with suppress(psutil.NoSuchProcess, ProcessLookupError):
@@ -47,18 +62,37 @@ def kill_and_resume(folder, level, fingerprint, how, files, delay=0.0, jobs=2):
     assert "Traceback" not in errors, errors
     interrupted = (folder / ".unfinished").exists() or not stored_files(folder)
     assert not interrupted or process.returncode == KILLS[how], (process.returncode, errors)
+    return interrupted
 
+
+def kill_and_resume(folder, level, fingerprint, how, files, delay=0.0, jobs=2):
+    interrupted = kill(["build", level], folder, how, files, delay, jobs)
     if (folder / "index.sqlite").exists():
         cat = Catalog(folder)
         assert all(cat[irrep] == generate(irrep.p, irrep.q) for irrep in cat)
         assert audit(folder).faults == ()
-    finished = {name: state for name, state in snapshot(folder).items() if name.endswith(".h5")}
+    kept = {name: state for name, state in snapshot(folder).items() if name.endswith(".h5")}
     report = build(folder, level)
-    assert report.present == len(finished)
-    assert finished.items() <= snapshot(folder).items()
+    assert report.present == len(kept)
+    assert kept.items() <= snapshot(folder).items()
     assert Catalog(folder).fingerprint == fingerprint
     assert temporary_files(folder) == []
     assert audit(folder).faults == ()
+    return interrupted
+
+
+def kill_and_repeat(command, folder, fingerprint, how, files, delay=0.0, jobs=2):
+    """For repair and unpack: no answer is wrong after the kill, and the same command finishes."""
+    before = {name: state for name, state in snapshot(folder).items() if name.endswith(".h5")}
+    interrupted = kill(command, folder, how, files, delay, jobs)
+    with suppress(DamagedError, NoCatalogError):
+        cat = Catalog(folder)
+        for irrep in cat:
+            with suppress(DamagedError):
+                assert cat[irrep] == generate(irrep.p, irrep.q)
+    assert finished(*command, "-C", folder)[0] == 0
+    assert before.items() <= snapshot(folder).items() and temporary_files(folder) == []
+    assert Catalog(folder).fingerprint == fingerprint and audit(folder).faults == ()
     return interrupted
 
 

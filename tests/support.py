@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import pytest
 
 from catalog import Irrep
 
@@ -97,4 +98,23 @@ def stored_files(folder):
 
 
 def temporary_files(folder):
-    return [*folder.rglob("*.tmp"), *folder.glob(".unfinished")]
+    return [*folder.rglob("*.tmp"), *folder.glob(".unfinished"), *folder.glob(".writer*")]
+
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, links and limits")
+linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+
+
+def limited(name, value):
+    """A `preexec_fn` that sets the soft limit RLIMIT_<name>."""
+    import resource
+
+    limit = getattr(resource, f"RLIMIT_{name}")
+    return lambda: resource.setrlimit(limit, (value, resource.getrlimit(limit)[1]))
+
+
+def finished(*arguments, **options):
+    """The exit status, stdout and stderr of a real su3cat."""
+    process = start(*arguments, **options)
+    out, err = process.communicate(timeout=120)
+    return process.returncode, out, err

@@ -1,7 +1,8 @@
-"""What programs may rely on. A line of public_surface.txt never changes once it is released."""
+"""What programs may rely on: public_surface.txt today, and the frozen list of each release."""
 
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 
 import typer.main
@@ -17,6 +18,7 @@ PROTOCOLS = {
     "__iter__",
     "__len__",
     "__mul__",
+    "__pow__",
 }
 
 
@@ -64,3 +66,44 @@ def test_the_public_names_signatures_and_flags_are_the_pinned_ones():
 
 def test_every_public_function_and_class_has_a_docstring():
     assert [name for name in catalog.__all__ if not getattr(catalog, name).__doc__] == []
+
+
+def arguments_of(line):
+    return list(
+        inspect.signature(eval(f"lambda {line.partition('(')[2][:-1]}: 0")).parameters.values()
+    )
+
+
+def serves(new, old):
+    """Whether every call or command line that fitted `old` fits `new`, with the same meaning."""
+    if old.startswith("su3cat"):
+        optional = r"( \[[A-Z_]+\])*"
+        words = (
+            rf"\[?{w}\]?" if w.isupper() and w.isalpha() else re.escape(w) for w in old.split()
+        )
+        return bool(re.fullmatch(" ".join(words) + optional, new))
+    if "(" not in old or new.partition("(")[0] != old.partition("(")[0]:
+        return new == old
+    before, after = arguments_of(old), {p.name: p for p in arguments_of(new)}
+    positional = [p.name for p in before if p.kind == p.POSITIONAL_OR_KEYWORD]
+    return (
+        [n for n, p in after.items() if p.kind == p.POSITIONAL_OR_KEYWORD][: len(positional)]
+        == positional
+        and all(p.name in after and p.default in (p.empty, after[p.name].default) for p in before)
+        and all(
+            p.default is not p.empty for n, p in after.items() if n not in {b.name for b in before}
+        )
+    )
+
+
+def test_everything_that_was_released_is_still_served():
+    today = [*python_surface(), *command_surface()]
+    released = Path(__file__).with_name("public_surface_1.0.txt").read_text().splitlines()
+    assert [old for old in released if not any(serves(new, old) for new in today)] == []
+    for old, new in [
+        ("f(a, b)", "f(b, a)"),
+        ("f(a=1)", "f(a=2)"),
+        ("f(a)", "f(a, *, b)"),
+        ("su3cat x A", "su3cat x A B"),
+    ]:
+        assert not serves(new, old)

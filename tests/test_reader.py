@@ -2,6 +2,7 @@ import os
 import pickle
 import shutil
 import tempfile
+import warnings
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 from catalog import (
     Catalog,
+    CatalogWarning,
     DamagedError,
     InputError,
     Irrep,
@@ -81,7 +83,8 @@ def test_queries_equal_a_filter_over_every_state(built, filters):
     keep = EVERY_STATE["p"] + EVERY_STATE["q"] <= filters.get("max_level", 4)
     for name in filters.keys() - {"max_level"}:
         keep &= filters[name] is None or EVERY_STATE[name] == filters[name]
-    assert np.array_equal(Catalog(built).states(**filters), EVERY_STATE[keep])
+    with warnings.catch_warnings(action="ignore", category=CatalogWarning):
+        assert np.array_equal(Catalog(built).states(**filters), EVERY_STATE[keep])
 
 
 def test_every_state_is_found_by_its_labels(built):
@@ -152,14 +155,16 @@ def test_an_unprivileged_user_reads_a_read_only_folder_that_others_have_locked(b
                 "    cat = Catalog(path)\n"
                 "    print(cat['8'].Up.nnz, len(cat.states()), audit(path).ok)\n"
                 "use(sys.argv[1])  # imports everything while the library is readable\n"
+                "build('warm', 0)\n"
                 "if os.getuid() == 0: os.setgid(65534); os.setuid(65534)\n"
                 "use(sys.argv[2])\n"
+                "print(build(sys.argv[2], 4).built, repair(sys.argv[2]))\n"
                 "try: build(sys.argv[2], 5)\n"
                 "except StorageError as error: print(error)\n",
                 built,
                 copy,
             )
-        assert result.stdout.splitlines()[:2] == ["6 182 True"] * 2, result.stderr
+        assert result.stdout.splitlines()[:3] == [*["6 182 True"] * 2, "() []"], result.stderr
         assert "Permission denied" in result.stdout
         assert snapshot(copy) == before
 
@@ -219,3 +224,25 @@ def test_a_wrong_index_is_an_error_and_never_a_label(folder, change):
     for filters in ({}, {"p": 1, "q": 1}):
         with pytest.raises(DamagedError, match=r"index\.sqlite.*su3cat repair"):
             Catalog(folder).states(**filters)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda cat: cat.irreps(max_dim=21),
+        lambda cat: cat.states(s=7, max_level=20),
+        lambda cat: list(cat.iter_states(max_level=10**9)),
+        lambda cat: cat.states(p=5),
+    ],
+)
+def test_a_bound_past_the_catalog_gives_one_warning_at_the_callers_line(built, ask):
+    with pytest.warns(CatalogWarning, match=r"holds p\+q ≤ 4.*su3cat build \d+") as given:
+        ask(Catalog(built))
+    assert [warning.filename for warning in given] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_bounds_within_the_catalog_give_no_warning(built):
+    cat = Catalog(built)
+    assert len(cat.irreps(max_dim=20)) == 12 and len(cat.irreps(max_dim=99, max_level=4)) == 15
+    assert len(cat.states(p=1, q=1, max_level=99)) == 8 and len(cat.states(s=7)) == 0

@@ -13,7 +13,7 @@ from catalog.cli.options import (
     Scheduler,
 )
 from catalog.cli.printing import progress
-from catalog.cli.printing.output import print_json
+from catalog.cli.printing.output import print_json, say
 from catalog.wording import counted, format_size
 
 
@@ -39,6 +39,7 @@ def build(
       su3cat build --irrep 12,3 --irrep 10bar
       su3cat build 100 --dry-run
     """
+    from catalog.store.layout import Folder as Place
     from catalog.su3.labels import whole
 
     max_level = None if level is None else whole(level, "N")
@@ -60,3 +61,7 @@ def build(
     else:
         print(f"Nothing to build: {report.path} has all {report.present:,} of them. "
               f"Worst residual {report.max_error:.2g}")  # fmt: skip
+    if not report.fits:
+        free = format_size(Place.at(folder).free_space())
+        say(f"warning: That will not fit: only {free} is free there, and the index needs room for "
+            "two drafts. Ask for less, or choose another disk with -C")  # fmt: skip

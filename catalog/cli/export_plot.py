@@ -14,6 +14,7 @@ from catalog.cli.options import (
     Output,
     representation,
 )
+from catalog.cli.printing import progress
 from catalog.cli.printing.output import say
 
 
@@ -34,7 +35,9 @@ def export(
       su3cat export 8 -o octet.mat --basis gt --generators F
     """
     rep = representation(irrep, folder, basis, generate)
-    for path in catalog.export(rep, output, generators=generators, force=force):
+    with progress.shown("exporting", None) as meter:
+        paths = catalog.export(rep, output, generators=generators, force=force, progress=meter)
+    for path in paths:
         say(f"Wrote {path}")
 
 

@@ -11,7 +11,14 @@ from catalog.cli.options import (
     MaxLevel,
     opened,
 )
-from catalog.cli.printing.output import irrep_json, print_card, print_json, table_lines
+from catalog.cli.printing.output import (
+    describe,
+    irrep_json,
+    print_card,
+    print_json,
+    say,
+    table_lines,
+)
 
 
 def info(folder: Folder = None, as_json: Json = False) -> None:
@@ -43,8 +50,13 @@ def list_(
     Example:
       su3cat list --max-dim 100 --triality 0
     """
-    irreps = opened(folder).irreps(max_level=max_level, max_dim=max_dim, triality=triality)
+    cat = opened(folder)
+    irreps = cat.irreps(max_level=max_level, max_dim=max_dim, triality=triality)
     irreps.sort(key=lambda irrep: (irrep.level, irrep.q))
+    if not irreps:
+        filters = describe({"p+q ≤": max_level, "dimension ≤": max_dim, "triality": triality})
+        where = f"the catalog at {cat.path}, which holds {cat.info()['holds']}"
+        say(f"No irrep matches{filters} in {where}")
     if as_json:
         print_json([irrep_json(irrep) for irrep in irreps])
     else:

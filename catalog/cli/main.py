@@ -2,13 +2,13 @@
 
 import _thread
 import gc
-import io
 import logging
 import os
 import re
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Sequence
 from typing import Annotated, NoReturn
 
@@ -25,6 +25,7 @@ from catalog.cli import (
     show_states,
     verify_repair,
 )
+from catalog.cli.printing.encoding import spell_plainly_where_needed
 from catalog.cli.printing.output import say
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False,
@@ -38,6 +39,7 @@ for _command in (
 
 # Typer exports this base class of its usage errors under no name that all its releases share.
 _UsageError: type[Exception] = typer.BadParameter.__mro__[1]
+_WITH_JOBS = ("build", "verify", "repair", "unpack")
 
 
 class _Stopped(BaseException):
@@ -96,18 +98,22 @@ def _usage_line(error: Exception, arguments: Sequence[str]) -> str:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
     try:
-        status = app(list(arguments) or ["--help"], prog_name="su3cat", standalone_mode=False)
+        with warnings.catch_warnings(action="always", category=catalog.CatalogWarning):
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            status = app(list(arguments) or ["--help"], prog_name="su3cat", standalone_mode=False)
         sys.stdout.flush()
         return int(status or 0)
     except _UsageError as error:
         say(f"error: {_usage_line(error, arguments)}")
         return 2
+    except MemoryError as error:
+        way_round = "Use fewer --jobs" if arguments[0] in _WITH_JOBS else "Ask for less"
+        plain = f"Memory ran out. {way_round}, or allow this process more memory"
+        say(f"error: {error if isinstance(error, catalog.CatalogError) else plain}")
+        return 1
     except catalog.CatalogError as error:
         say(f"error: {error}")
         return 2 if isinstance(error, catalog.InputError) else 1
-    except MemoryError:
-        say("error: Memory ran out. Choose a smaller irrep, or fewer --jobs")
-        return 1
     except _Stopped as stop:
         resumable = arguments[0] in ("build", "repair", "unpack")
         say("Stopped" + ". Finished work is kept: the same command resumes it" * resumable)
@@ -135,9 +141,7 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
     gc.set_threshold(100_000)  # so would collecting garbage throughout the imports
     logging.disable()  # Dask logs a traceback for failures that end here as one line
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    spell_plainly_where_needed()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
     sys.unraisablehook = _stop_again

@@ -1,5 +1,7 @@
 """Arguments that several commands share. Labels stay text here: the library reads them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -44,5 +46,17 @@ def representation(text: str, folder: str | None, basis: str, generate: bool) ->
     from catalog.su3.irrep import as_irrep
 
     irrep = as_irrep(text)
-    rep = catalog.generate(irrep.p, irrep.q) if generate else opened(folder)[irrep]
-    return rep.in_basis(basis)
+    if generate:
+        return catalog.generate(irrep.p, irrep.q).in_basis(basis)
+    with or_generate():
+        return opened(folder)[irrep].in_basis(basis)
+
+
+@contextmanager
+def or_generate() -> Iterator[None]:
+    """Tell a user whose catalog lacks something that it can be had without one."""
+    try:
+        yield
+    except (catalog.NoCatalogError, catalog.NotFoundError) as error:
+        cause, _, advice = str(error).rpartition(". ")
+        raise type(error)(f"{cause}. To compute it on the spot, add --generate. {advice}") from None

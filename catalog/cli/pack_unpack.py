@@ -43,7 +43,7 @@ def pack(
 
 
 def unpack(
-    archive: Annotated[str, Argument(metavar="IN.zip")],
+    archive: Annotated[str, Argument(metavar="IN.zip", help="A zip, or a catalog's folder.")],
     dry_run: Annotated[bool, Option("--dry-run", help="Only check the archive.")] = False,
     jobs: Jobs = None,
     folder: Folder = None,

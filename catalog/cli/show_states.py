@@ -14,6 +14,7 @@ from catalog.cli.options import (
     opened,
     representation,
 )
+from catalog.cli.printing.output import describe, say
 
 
 def show(
@@ -73,6 +74,8 @@ def states(
     one = None if irrep is None else as_irrep(irrep)
     p, q = (None, None) if one is None else (one.p, one.q)
     cat = opened(folder)
-    print_states(
-        cat.iter_states(p=p, q=q, s=s, sigma=sigma, u3=u3, y=y, max_level=max_level), as_json
-    )
+    found = cat.iter_states(p=p, q=q, s=s, sigma=sigma, u3=u3, y=y, max_level=max_level)
+    if not print_states(found, as_json):
+        filters = describe({"s =": s, "sigma =": sigma, "u3 =": u3, "y =": y, "p+q ≤": max_level})
+        where = f"the catalog at {cat.path}, which holds {cat.info()['holds']}"
+        say(f"No state matches{filters} in {where if one is None else one}")

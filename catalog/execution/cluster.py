@@ -5,17 +5,37 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
 
 from catalog.errors import WorkerError
 from catalog.extras import require
-from catalog.store.layout import Folder
+from catalog.files import start_of
 from catalog.version import __version__
 
 T = TypeVar("T")
 
 CONNECT_SECONDS = 5
 WORKERLESS_SECONDS = 60
+# An adaptive cluster sizes itself by the work that its scheduler holds, so that must be plenty.
+_QUEUED_TASKS = 4096
+
+
+class Room(NamedTuple):
+    """How many tasks may be handed over, how many of them run at once, and in how many bytes."""
+
+    tasks: int
+    at_once: int
+    memory: float
+
+
+def _stamp(path: Path) -> tuple[int, int, bytes] | None:
+    """What tells a file from its namesake on another machine's disk."""
+    try:
+        status = path.stat()
+        return status.st_size, int(status.st_mtime), start_of(path)
+    except OSError:
+        return None
 
 
 def _other_release(worker: str, theirs: str | None, ours: str) -> WorkerError:
@@ -30,20 +50,21 @@ class Site:
     """What a worker must share with the caller. Each task checks it, as workers join late."""
 
     version: str
-    folder: Folder
+    folder: Path
     witness: str
     stamp: tuple[int, int, bytes] | None
 
     @classmethod
-    def of(cls, folder: Folder, witness: str) -> "Site":
-        return cls(__version__, folder, witness, folder.stamp(witness))
+    def of(cls, folder: Path, witness: str) -> "Site":
+        """`witness` is a file in the folder that does not change meanwhile."""
+        return cls(__version__, folder, witness, _stamp(folder / witness))
 
     def check(self) -> None:
         if self.version != __version__:
             raise _other_release("A worker", __version__, self.version)
-        if self.folder.stamp(self.witness) != self.stamp:
+        if _stamp(self.folder / self.witness) != self.stamp:
             raise WorkerError(
-                f"A worker cannot see the folder {self.folder.root}. "
+                f"A worker cannot see the folder {self.folder}. "
                 "Put the catalog on a file system that every node has at that path"
             )
 
@@ -61,7 +82,7 @@ def _scheduler_errors() -> Iterator[None]:
     except Exception as error:  # Dask has no common class for a lost connection
         raise WorkerError(
             f"The Dask cluster stopped answering ({type(error).__name__}: {error}). "
-            "Finished work is kept: start it and run the same command again"
+            "Start it and run the same command again"
         ) from error
 
 
@@ -70,12 +91,12 @@ class Cluster:
 
     def __init__(self, client: Any) -> None:
         self._client = client
-        self._capacity = (0, math.inf)
+        self._room = Room(0, 0, 0)
         self._asked = -math.inf
         self._last_seen = time.monotonic()
 
-    def capacity(self) -> tuple[int, float]:
-        """Room for tasks and their bytes. Dask would wait for ever for workers; this does not."""
+    def room(self) -> Room:
+        """Dask would wait for ever for workers; this does not."""
         if (now := time.monotonic()) - self._asked >= 1:
             with _scheduler_errors():
                 threads = sum(self._client.nthreads().values())
@@ -89,10 +110,14 @@ class Cluster:
             elif now - self._last_seen > WORKERLESS_SECONDS:
                 raise WorkerError(
                     f"The Dask scheduler has had no worker for {WORKERLESS_SECONDS} s. "
-                    "Finished work is kept: start workers and run the same command again"
+                    "Start workers and run the same command again"
                 )
-            self._asked, self._capacity = now, (max(1, 4 * threads), 0.6 * per_thread * threads)
-        return self._capacity
+            memory = 0.6 * per_thread * threads if threads else 0
+            self._asked, self._room = (
+                now,
+                Room(max(_QUEUED_TASKS, 4 * threads), max(1, threads), memory),
+            )
+        return self._room
 
     def check_workers(self, site: Site) -> None:
         def installed_version() -> str | None:

@@ -14,7 +14,7 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -41,17 +41,16 @@ _ENVIRONMENT = {
     "MALLOC_MMAP_THRESHOLD_": str(2**25),
     "MALLOC_TRIM_THRESHOLD_": str(2**28),
 }
-_ENDED_FROM_OUTSIDE = {
-    -getattr(signal, name)
-    for name in ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
-    if hasattr(signal, name)
-}
+# How a process ends by its own doing. Any other signal came from outside and proves nothing.
+_CRASH_SIGNALS = ("SIGSEGV", "SIGBUS", "SIGABRT", "SIGFPE", "SIGILL", "SIGTRAP", "SIGVTALRM")
+# Windows has no signals: an exception gives its NTSTATUS, abort() 3, and a kill a small number.
+_WINDOWS_EXCEPTIONS, _WINDOWS_ABORT, _WINDOWS_CTRL_C = range(0xC0000000, 2**32), 3, 0xC000013A
 
 _serving = False
 
 
 class CrashError(WorkerError):
-    """The task itself brought its worker down, or overran a `deadline`."""
+    """The task brought two workers down in turn, by a crash or by overrunning a `deadline`."""
 
 
 def _send(pipe: IO[bytes], message: bytes) -> None:
@@ -73,6 +72,8 @@ def serve(modules: list[str]) -> None:
     global _serving
     _serving = True
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(signal, "SIGVTALRM"):
+        signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
     # The pipes move aside, so that no library prints into one or, on Windows, blocks on the other.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -104,19 +105,51 @@ def serve(modules: list[str]) -> None:
 
 @contextmanager
 def deadline(seconds: float) -> Iterator[None]:
-    """In a worker, end the process if the block takes longer, even inside compiled code."""
+    """In a worker, end the process if the block computes for longer, even in compiled code.
+
+    The clock is the processor's, so a job that is suspended or starved of cores loses no time.
+    """
     if _serving:
-        faulthandler.dump_traceback_later(seconds, exit=True)
+        _set_timer(seconds)
     try:
         yield
     finally:
         if _serving:
-            faulthandler.cancel_dump_traceback_later()
+            _set_timer(0)
+
+
+def _set_timer(seconds: float) -> None:
+    if hasattr(signal, "setitimer"):
+        signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    elif seconds:  # Windows has the wall clock only, so there this ending is not blamed on a task.
+        faulthandler.dump_traceback_later(seconds, exit=True)
+    else:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def death(status: int, alone: bool, system: str = os.name) -> WorkerError:
+    """The error for a worker that ended with this status in the middle of a task."""
+    name = {-number: number.name for number in signal.Signals}.get(status, f"exit status {status}")
+    crashed = name in _CRASH_SIGNALS
+    if system == "nt":
+        crashed = status in _WINDOWS_EXCEPTIONS or status == _WINDOWS_ABORT
+        crashed &= status != _WINDOWS_CTRL_C
+    if crashed:
+        return CrashError(f"A worker process crashed ({name}). Check the machine and its libraries")
+    if name == "SIGXCPU":
+        return WorkerError(
+            "A worker process reached the limit on CPU time (ulimit -t, or the batch system's). "
+            "Raise it, and run the same command again"
+        )
+    way_round = "with more memory" if alone else "with fewer --jobs"
+    return WorkerError(
+        f"A worker process died ({name}). Run the same command again, {way_round} if memory ran out"
+    )
 
 
 class _Worker:
-    def __init__(self, *modules: str) -> None:
-        self._ready = False
+    def __init__(self, alone: bool, *modules: str) -> None:
+        self._alone, self._ready = alone, False
         try:
             self._process = subprocess.Popen(
                 [
@@ -133,7 +166,10 @@ class _Worker:
                 env=os.environ | _ENVIRONMENT,
             )
         except OSError as error:
-            raise WorkerError(f"Cannot start a worker process: {error}. Try --jobs 1") from error
+            raise WorkerError(
+                f"Cannot start a worker process: {error}. "
+                "Check the limits on processes, open files and memory (ulimit -a)"
+            ) from error
 
     def call(self, task: bytes) -> bytes:
         tasks, replies = self._process.stdin, self._process.stdout
@@ -145,12 +181,13 @@ class _Worker:
             return _receive(replies)
         except (EOFError, OSError):
             status = self._process.wait()
-        kind = CrashError if self._ready and status not in _ENDED_FROM_OUTSIDE else WorkerError
-        cause = f"signal {-status}" if status < 0 else f"exit status {status}"
-        raise kind(
-            f"A worker process died ({cause}). Finished work is kept: run the same command again, "
-            "with fewer --jobs if memory ran out"
-        )
+        if not self._ready and status > 0:
+            raise WorkerError(
+                f"A worker process could not start (exit status {status}). "
+                f"Check the memory, and that this runs: {sys.executable} -m catalog --version"
+            )
+        error = death(status, self._alone)
+        raise error if self._ready else WorkerError(*error.args)
 
     def kill(self) -> None:
         self._process.kill()
@@ -171,31 +208,36 @@ class WorkerPool(Executor):
         self._idle: list[_Worker] = []
         self._closed = False
 
-    def start(self, module: str, tasks: int) -> None:
-        """Start workers for this many tasks now, and have them import the tasks' module."""
-        for _ in range(min(self.jobs, tasks)):
-            self._add_worker(module)
+    def start(self, modules: Iterable[str], tasks: int) -> None:
+        """Start workers for this many tasks now, and have them import the tasks' modules."""
+        self._idle += [self._new_worker(*modules) for _ in range(min(self.jobs, tasks))]
 
-    def _add_worker(self, *modules: str) -> None:
-        worker = _Worker(*modules)
+    def _new_worker(self, *modules: str) -> _Worker:
+        worker = _Worker(self.jobs == 1, *modules)
         self._workers.append(worker)
-        self._idle.append(worker)
+        return worker
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         return self._threads.submit(self._call, pickle.dumps(partial(fn, *args, **kwargs)))
 
     def _call(self, task: bytes) -> Any:
-        with self._lock:
-            if self._closed:
-                raise WorkerError("The workers have been shut down")
-            if not self._idle:
-                self._add_worker()
-            worker = self._idle.pop(0)
-        result, error = pickle.loads(worker.call(task))
-        self._idle.append(worker)
+        try:
+            reply = self._reply(task, fresh=False)
+        except CrashError:  # once may be the machine's doing, or an earlier task's
+            reply = self._reply(task, fresh=True)
+        result, error = pickle.loads(reply)
         if error is not None:
             raise error
         return result
+
+    def _reply(self, task: bytes, fresh: bool) -> bytes:
+        with self._lock:
+            if self._closed:
+                raise WorkerError("The workers have been shut down")
+            worker = self._new_worker() if fresh or not self._idle else self._idle.pop(0)
+        reply = worker.call(task)
+        self._idle.append(worker)
+        return reply
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         with self._lock:

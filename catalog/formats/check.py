@@ -1,6 +1,5 @@
 """Verifying someone else's matrices, and comparing them with ours."""
 
-import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
@@ -90,7 +89,7 @@ def check(file: PathLike, *, tolerance: float | None = None) -> CheckReport:
     """
     path, tolerance = files.as_path(file), checked_tolerance(tolerance)
     if path.suffix.lower() == ".zip":
-        command = f"su3cat unpack {shlex.quote(str(path))} --dry-run"
+        command = f"su3cat unpack {files.quoted(path)} --dry-run"
         raise InputError(f"{path} is an archive, not one irrep's file. Check it with: {command}")
     if path.suffix.lower() not in _READERS:
         raise InputError(
@@ -103,7 +102,7 @@ def check(file: PathLike, *, tolerance: float | None = None) -> CheckReport:
         raise
     except (CrashError, DamagedError, InputError) as error:
         cause = "it makes its reader crash or hang" if isinstance(error, CrashError) else error
-        raise DamagedError(f"Cannot check {path}: {cause}. Ask for the file again") from error
+        raise DamagedError(f"Cannot check {path}: {cause}") from error
     if not report.ok or report.irrep is None:
         return CheckReport(**vars(report))
     match, difference = _compare(matrices, report.irrep, report.tolerance)

@@ -36,7 +36,7 @@ def _field(value: float) -> str:
     return f"{'-' * (value < 0)}0.{mantissa.replace('.', '')}E{int(exponent) + 1:+03d}".rjust(16)
 
 
-def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
+def write(rep: Representation, names: tuple[str, ...], path: Path) -> Iterator[float]:
     irrep, dim = rep.irrep, rep.irrep.dim
     check_dense(
         len(names) * dim * dim * (16 * _PER_LINE + 2) // _PER_LINE,
@@ -46,7 +46,7 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
     with path.open("w", encoding="ascii", newline="\n") as file:
         file.write(f"{irrep.p:3d}{irrep.q:3d}{_field(verify(rep).max_error)}\n")
         pending = ""
-        for name in names:
+        for done, name in enumerate(names):
             data, indices, indptr = (part.tolist() for part in contents(rep).arrays(name))
             for row in range(dim):
                 fields = [_field(0.0)] * dim
@@ -57,6 +57,7 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
                 whole = len(pending) - len(pending) % width
                 file.writelines(pending[i : i + width] + "\n\n" for i in range(0, whole, width))
                 pending = pending[whole:]
+                yield (done + (row + 1) / dim) / len(names)
         if pending:
             file.write(pending + "\n")
 

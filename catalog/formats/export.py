@@ -1,11 +1,15 @@
 """Writing an irrep for another program."""
 
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
 from catalog import files
 from catalog.errors import InputError
+from catalog.execution.progress import Progress
 from catalog.files import PathLike
 from catalog.formats import csv, dat, mat, mtx, npz, tex, wl
+from catalog.limits import within_memory
 from catalog.su3.generators import as_representation
 from catalog.su3.irrep import IrrepLike
 from catalog.su3.operators import F_NAMES, NAMES
@@ -24,12 +28,18 @@ _GENERATORS = {"TUV": NAMES, "F": F_NAMES}
 
 
 def export(
-    rep: Representation | IrrepLike, file: PathLike, *, generators: str = "TUV", force: bool = False
+    rep: Representation | IrrepLike,
+    file: PathLike,
+    *,
+    generators: str = "TUV",
+    force: bool = False,
+    progress: Progress | None = None,
 ) -> list[Path]:
     """Write `rep` in the format of the file's extension, and return the files written.
 
     `generators` is "TUV" or "F". Matrix Market takes one file a matrix: x.mtx gives x_Tp.mtx and
-    so on. An existing file is overwritten only with `force`.
+    so on. An existing file is overwritten only with `force`. `progress` is called with the files
+    done, the files in all, and the fraction of the work done.
 
     >>> from catalog import generate
     >>> [path.name for path in export(generate(1, 1).in_basis("gt"), "octet.mat")]
@@ -47,7 +57,22 @@ def export(
     contents = {path: names}
     if suffix == ".mtx":
         contents = {path.with_stem(f"{path.stem}_{name}"): (name,) for name in names}
-    with files.outputs(list(contents), force) as temporaries:
-        for temporary, held in zip(temporaries, contents.values(), strict=True):
-            _WRITERS[suffix](rep, held, temporary)
-    return list(contents)
+    writers = {target: partial(_WRITERS[suffix], rep, held) for target, held in contents.items()}
+    return write_all(writers, force, progress)
+
+
+def write_all(
+    writers: Mapping[Path, Callable[[Path], Iterator[float]]],
+    force: bool,
+    progress: Progress | None,
+) -> list[Path]:
+    """Run each file's writer, which yields the fraction that it has done. All appear, or none."""
+    report, count = progress or (lambda *_: None), len(writers)
+    with within_memory("the export"), files.outputs(list(writers), force) as temporaries:
+        report(0, count, 0.0)
+        for done, (temporary, write) in enumerate(zip(temporaries, writers.values(), strict=True)):
+            for fraction in write(temporary):
+                if 0 < (share := (done + fraction) / count) < 1:
+                    report(done, count, share)
+    report(count, count, 1.0)
+    return list(writers)

@@ -1,6 +1,7 @@
 """MATLAB's level 5 .mat files, which Octave reads too. Matrices are written sparse."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from catalog.su3.operators import F_NAMES, NAMES
 from catalog.su3.representation import Representation, contents
 
 
-def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
+def write(rep: Representation, names: tuple[str, ...], path: Path) -> Iterator[float]:
     states = rep.states
     variables = {
         # Doubles, because MATLAB's integers would round every quotient.
@@ -25,12 +26,10 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
         "states": {field: states[field] for field in ("s", "sigma", "u3", "y")},
     }
     with path.open("wb") as file:
-        savemat(
-            file,
-            variables | {n: contents(rep).named(n) for n in names},
-            do_compression=True,
-            oned_as="column",
-        )
+        savemat(file, variables, do_compression=True, oned_as="column")
+        for done, name in enumerate(names, 1):  # in the middle of a file, savemat appends
+            savemat(file, {name: contents(rep).named(name)}, do_compression=True)
+            yield done / len(names)
 
 
 def _variables(path: Path) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Matrix Market files, one a matrix."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from scipy.io import mmwrite
@@ -8,7 +9,7 @@ from catalog.formats.caption import caption
 from catalog.su3.representation import Representation, contents
 
 
-def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
+def write(rep: Representation, names: tuple[str, ...], path: Path) -> Iterator[float]:
     (name,) = names
     matrix = contents(rep).named(name).tocoo()
     with path.open("wb") as file:
@@ -16,3 +17,4 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
         mmwrite(
             file, matrix, comment=f" {name} of {caption(rep)}", symmetry="general", precision=17
         )
+    yield 1

@@ -22,25 +22,30 @@ _DENSE_UP_TO = 512  # states
 _HEADER_READERS = {(1, 0): npy.read_array_header_1_0, (2, 0): npy.read_array_header_2_0}
 
 
-def _arrays(rep: Representation, names: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
-    yield from {
-        "p": rep.irrep.p,
-        "q": rep.irrep.q,
-        "basis": rep.basis,
-        "states": rep.states,
-    }.items()
-    for name in names:
-        matrix = contents(rep).named(name)
-        yield from ((f"{name}_{part}", getattr(matrix, part)) for part in Csr._fields)
-        if rep.irrep.dim <= _DENSE_UP_TO:
-            yield name, matrix.toarray()
+def _arrays(rep: Representation, name: str) -> dict[str, Any]:
+    matrix = contents(rep).named(name)
+    arrays = {f"{name}_{part}": getattr(matrix, part) for part in Csr._fields}
+    return arrays | ({name: matrix.toarray()} if rep.irrep.dim <= _DENSE_UP_TO else {})
 
 
-def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for key, array in _arrays(rep, names):
-            with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
-                npy.write_array(member, np.asarray(array), allow_pickle=False)
+def new_archive(path: Path) -> zipfile.ZipFile:
+    return zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+
+
+def add_arrays(archive: zipfile.ZipFile, arrays: dict[str, Any]) -> None:
+    for key, array in arrays.items():
+        with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
+            npy.write_array(member, np.asarray(array), allow_pickle=False)
+
+
+def write(rep: Representation, names: tuple[str, ...], path: Path) -> Iterator[float]:
+    with new_archive(path) as archive:
+        add_arrays(
+            archive, {"p": rep.irrep.p, "q": rep.irrep.q, "basis": rep.basis, "states": rep.states}
+        )
+        for done, name in enumerate(names, 1):
+            add_arrays(archive, _arrays(rep, name))
+            yield done / len(names)
 
 
 def _array(archive: zipfile.ZipFile, key: str) -> Any:

@@ -1,5 +1,6 @@
 """A LaTeX document with the exact matrices of a small irrep."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from catalog.errors import LimitError
@@ -20,12 +21,13 @@ _PREAMBLE = rf"""\documentclass{{article}}
 """
 
 
-def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
+def write(rep: Representation, names: tuple[str, ...], path: Path) -> Iterator[float]:
     dim = rep.irrep.dim
     if dim > _MAX_DIM:
         raise LimitError(
             f"{rep.irrep} has {dim:,} states, and a page holds {_MAX_DIM}. "
-            "Export exact values as .wl, or print them with: su3cat show --exact"
+            f"Export exact values as .wl, or print them: su3cat show {rep.irrep.p},{rep.irrep.q} "
+            "Up --exact --all --generate"
         )
     states = (
         ", ".join(map(fraction_text, state)) for state in zip(*contents(rep).labels, strict=True)
@@ -42,3 +44,4 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
             symbol = f"{name[0]}^{{{superscript(name)}}}"
             file.write(f"\n\\fitted{{{symbol} = \\begin{{pmatrix}}\n{rows}\n\\end{{pmatrix}}}}\n")
         file.write("\\end{document}\n")
+    yield 1

@@ -1,20 +1,24 @@
 """Wolfram Language: one list of exact `SparseArray`s, in the order of the paper's notebook."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from catalog.formats.caption import caption
 from catalog.su3.representation import Representation, contents
 
+_ENTRIES_BETWEEN_REPORTS = 2**14
 
-def write(rep: Representation, names: tuple[str, ...], path: Path) -> None:
+
+def write(rep: Representation, names: tuple[str, ...], path: Path) -> Iterator[float]:
     dim = rep.irrep.dim
     with path.open("w", encoding="ascii", newline="\n") as file:
         file.write(f"(* Get returns {{{', '.join(names)}}} of {caption(rep)}. *)\n{{\n")
-        for name in names:
+        for done, name in enumerate(names):
             file.write(f"(* {name} *)\nSparseArray[{{")
-            file.writelines(
-                f"{',' * (k > 0)}\n  {{{i + 1}, {j + 1}}} -> {x.spelled('Sqrt[{}]', 'I', '*')}"
-                for k, (i, j, x) in enumerate(contents(rep).exact_entries(name))
-            )
+            for k, (i, j, x) in enumerate(contents(rep).exact_entries(name)):
+                value = x.spelled("Sqrt[{}]", "I", "*")
+                file.write(f"{',' * (k > 0)}\n  {{{i + 1}, {j + 1}}} -> {value}")
+                if k % _ENTRIES_BETWEEN_REPORTS == 0:
+                    yield (done + i / dim) / len(names)
             file.write(f"}}, {{{dim}, {dim}}}]{',' * (name != names[-1])}\n")
         file.write("}\n")

@@ -1,20 +1,17 @@
 """Finding every fault of a catalog."""
 
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
-from catalog.execution import scheduling
 from catalog.execution.progress import Meter, Progress
-from catalog.execution.scheduling import Runner, Task, batches
+from catalog.execution.scheduling import Runner
 from catalog.files import PathLike
-from catalog.pipeline import steps
-from catalog.pipeline.tasks import inspect_files
-from catalog.store import checksums
+from catalog.pipeline import selection, tasks
+from catalog.store import checksums, entry_files
+from catalog.store.entries import Entry, entry_of, irreps_among
 from catalog.store.index.audit import IndexAudit, audit_index
-from catalog.store.layout import CHECKSUMS, INDEX, README, Folder, file_of, irrep_of
-from catalog.store.records import Outcome, Record
-from catalog.su3.irrep import Irrep
+from catalog.store.layout import CHECKSUMS, INDEX, README, Folder
+from catalog.store.records import Outcome, Record, Records
 
 
 @dataclass(frozen=True)
@@ -42,46 +39,42 @@ class AuditReport:
 class Survey:
     """The state of a catalog, as `repair` needs it."""
 
-    sound: dict[Irrep, Record] = field(default_factory=dict)
-    unsound: set[Irrep] = field(default_factory=set)
+    sound: Records = field(default_factory=dict)
+    unsound: set[Entry] = field(default_factory=set)
     faults: list[str] = field(default_factory=list)
     unfinished: bool = False
 
 
-def _listed_hashes(folder: Folder) -> tuple[dict[Irrep, str] | None, list[str]]:
+def _listed_hashes(folder: Folder) -> tuple[dict[Entry, str] | None, list[str]]:
     """The hashes in SHA256SUMS, or None if there is no such file, and its faults."""
-    if folder.stamp(CHECKSUMS) is None:
-        return None, ["it is missing"]
+    if (stand_in := folder.stand_in(CHECKSUMS)) or folder.size_of(CHECKSUMS) is None:
+        return None, [stand_in or "it is missing"]
     hashes, unusable = checksums.parse(folder.head(CHECKSUMS, checksums.MAX_BYTES))
+    entries = {name: entry_of(name) for name in hashes}
     faults = [f"line {number} is damaged" for number in unusable]
-    faults += [
-        f"it lists {name!r}, which is no irrep's file" for name in hashes if not irrep_of(name)
-    ]
-    return {irrep: value for name, value in hashes.items() if (irrep := irrep_of(name))}, faults
+    faults += [f"it lists {n!r}, which is no file of a catalog" for n in hashes if not entries[n]]
+    return {entry: hashes[name] for name, entry in entries.items() if entry}, faults
 
 
 def _inspect(
     folder: Folder,
-    hashes: dict[Irrep, str],
-    stored: set[Irrep],
+    hashes: dict[Entry, str],
+    stored: set[Entry],
     runner: Runner,
     exact: bool,
     progress: Progress | None,
-) -> dict[Irrep, Outcome]:
-    outcomes: dict[Irrep, Outcome] = dict.fromkeys(hashes.keys() - stored, "it is missing")
-    hashed = [
-        Task(batch, partial(inspect_files, folder, {i: hashes[i] for i in batch}, exact), exact)
-        for batch in batches(hashes.keys() & stored)
-    ]
-    meter = Meter(stored, progress)
+) -> dict[Entry, Outcome]:
+    outcomes: dict[Entry, Outcome] = {}
+    meter = Meter(tasks.work(stored | hashes.keys()), progress)
+    witness = min(stored).file if stored else INDEX
     for run in (
-        runner.run(hashed, folder, file_of(min(stored, default=Irrep(0, 0)))),
-        runner.run_untrusted(steps.unhashed_tasks(folder, stored - hashes.keys(), exact)),
+        runner.run(tasks.inspecting(folder, hashes, exact), folder.root, witness),
+        runner.run_isolated(tasks.inspecting_unhashed(folder, stored - hashes.keys(), exact)),
     ):
         with run as results:
-            for irrep, outcome in results:
-                outcomes[irrep] = outcome
-                meter.done(irrep)
+            for entry, outcome in results:
+                outcomes[entry] = outcome
+                meter.done(entry)
     return dict(sorted(outcomes.items()))
 
 
@@ -89,40 +82,41 @@ def _index_faults(index: IndexAudit, found: Survey) -> list[str]:
     if index.rows is None:
         return index.faults
     faults = list(index.faults)
-    for irrep, record in found.sound.items():
-        if irrep in index.rows:
+    for entry, record in found.sound.items():
+        if entry in index.rows:
             if wrong := index.wrong_columns(record):
                 faults.append(
-                    f"the row of {irrep} in the table irreps has a wrong {', '.join(wrong)}"
+                    f"the row of {entry} in the table {entry.FOLDER} has a wrong {', '.join(wrong)}"
                 )
         elif not (found.unfinished and index.sealed):
-            faults.append(f"the table irreps lacks the row of {irrep}")
+            faults.append(f"the table {entry.FOLDER} lacks the row of {entry}")
     extra = index.rows.keys() - found.sound.keys() - found.unsound
-    return faults + [f"the table irreps has an extra row, {irrep}" for irrep in sorted(extra)]
+    return faults + [
+        f"the table {entry.FOLDER} has an extra row, {entry}" for entry in sorted(extra)
+    ]
 
 
 def survey(folder: Folder, runner: Runner, exact: bool, progress: Progress | None) -> Survey:
     found = Survey(unfinished=folder.is_unfinished())
     # This order keeps a writer that starts or ends meanwhile from looking like a fault.
-    listed_first = set(folder.stored_irreps())
+    stored = set(entry_files.stored(folder))
     found.unfinished |= folder.is_unfinished()
     listed, sum_faults = _listed_hashes(folder)
     index = audit_index(folder)
     hashes = (listed or {}) | index.trusted_hashes()
-    stored = listed_first | hashes.keys() & folder.stored_irreps().keys()
 
-    for irrep, outcome in _inspect(folder, hashes, stored, runner, exact, progress).items():
+    for entry, outcome in _inspect(folder, hashes, stored, runner, exact, progress).items():
         if isinstance(outcome, Record):
-            found.sound[irrep] = outcome
-            if listed is None or listed.get(irrep) == outcome.sha256:
+            found.sound[entry] = outcome
+            if listed is None or listed.get(entry) == outcome.sha256:
                 continue
-            if irrep in listed:
-                sum_faults.append(f"the hash of {file_of(irrep)} is wrong")
-            elif irrep in listed_first and not found.unfinished:
-                sum_faults.append(f"it lacks {file_of(irrep)}")
+            if entry in listed:
+                sum_faults.append(f"the hash of {entry.file} is wrong")
+            elif entry in stored and not found.unfinished:
+                sum_faults.append(f"it lacks {entry.file}")
         else:
-            found.unsound.add(irrep)
-            found.faults.append(f"{file_of(irrep)}: {outcome}")
+            found.unsound.add(entry)
+            found.faults.append(f"{entry.file}: {outcome}")
     found.faults += [f"{INDEX}: {fault}" for fault in _index_faults(index, found)]
     if listed is not None or stored or hashes:  # a new catalog has its empty index first
         found.faults += [f"{CHECKSUMS}: {fault}" for fault in sum_faults]
@@ -147,15 +141,16 @@ def audit(
     """
     folder = Folder.at(path)
     folder.require_catalog()
-    with scheduling.runner(jobs, executor, scheduler) as runner:
+    with selection.runner(jobs, executor, scheduler) as runner:
         found = survey(folder, runner, exact, progress)
     notes = []
     if found.unfinished:
         notes.append("A writer is at work or was interrupted. To resume, run its command again")
-    if not folder.head(README):
-        notes.append(f"{README} is missing. To restore it, run: {folder.command('repair')}")
+    if (stand_in := folder.stand_in(README)) or not folder.head(README):
+        cause = stand_in or "it is missing"
+        notes.append(f"{README}: {cause}. To restore it, run: {folder.command('repair')}")
     return AuditReport(
-        checked=len(found.sound) + len(found.unsound),
+        checked=len(irreps_among([*found.sound, *found.unsound])),
         max_error=max((record.max_error for record in found.sound.values()), default=0.0),
         faults=tuple(found.faults),
         notes=tuple(notes),

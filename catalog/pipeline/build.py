@@ -7,16 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from catalog.errors import InputError
-from catalog.execution import scheduling
 from catalog.execution.progress import Progress
+from catalog.execution.scheduling import Runner
 from catalog.files import PathLike
-from catalog.limits import check_level
+from catalog.pipeline import selection, tasks
+from catalog.store import entry_files
+from catalog.store.entries import Entry, estimated_size, index_size, irreps_among
 from catalog.store.layout import Folder
-from catalog.store.records import estimated_size, index_size
-from catalog.su3.irrep import Irrep, IrrepLike, as_irreps, up_to_level
-from catalog.su3.labels import whole
+from catalog.store.lock import ReadOnlyError, locked
+from catalog.store.records import Records
+from catalog.su3.irrep import Irrep, IrrepLike
 
-_WAY_ROUND = "Lower N, set --max-dim, or choose another disk with -C"
+_WAY_ROUND = "Ask for less, or choose another disk with -C"
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,8 @@ class BuildReport:
 
     `built` are the new irreps, with `states` states and `size` bytes (in a dry run an estimate,
     index included). `present` counts those asked for that were there already. `max_error` is the
-    worst residual of all that were asked for, and None in a dry run.
+    worst residual of all that were asked for, and None in a dry run. `fits` is false if a
+    dry run finds too little free space.
     """
 
     path: Path
@@ -35,18 +38,7 @@ class BuildReport:
     size: int
     max_error: float | None
     seconds: float
-
-
-def _requested(max_level: object, irreps: Iterable[IrrepLike], max_dim: object) -> set[Irrep]:
-    requested = set(as_irreps(irreps))
-    largest = None if max_dim is None else whole(max_dim, "max_dim", minimum=1)
-    if max_level is not None:
-        level = whole(max_level, "N")
-        check_level(level, f"N = {level}")
-        requested.update(i for i in up_to_level(level) if largest is None or i.dim <= largest)
-    elif not requested:
-        raise InputError("Nothing to build. Give the largest p+q (su3cat build 10), or an --irrep")
-    return requested
+    fits: bool = True
 
 
 def build(
@@ -65,7 +57,7 @@ def build(
 
     Those are `irreps`, and all with p+q ≤ `max_level` and at most `max_dim` states. The work runs
     in `jobs` processes, on a `concurrent.futures` `executor` or Dask client, or on the Dask
-    `scheduler` at an address. `progress` is called with the irreps done, the irreps in all, and
+    `scheduler` at an address. `progress` is called with the files done, the files in all, and
     the fraction of the work done.
 
     >>> len(build("my-catalog", max_level=3).built)
@@ -73,48 +65,69 @@ def build(
     >>> build("my-catalog", max_level=3).built
     ()
     """
-    start = time.monotonic()
-    folder, requested = Folder.at(path), _requested(max_level, irreps, max_dim)
+    start, folder = time.monotonic(), Folder.at(path)
+    requested = selection.named(irreps) | selection.irreps_up_to(max_level, max_dim)
+    if not requested:
+        raise InputError("Nothing to build. Give the largest p+q (su3cat build 10), or an --irrep")
     exists = folder.require_catalog_or_room()
-    sizes = folder.stored_irreps()
-    with scheduling.runner(jobs, executor, None if dry_run else scheduler) as runner:
-        if not dry_run:
-            runner.expect(requested - sizes.keys())
-        # Imported this late, SQLAlchemy loads while the workers start.
-        from catalog.pipeline import steps
-        from catalog.store.index.queries import Index
-
-        records = Index(folder).records() if exists else {}
-        missing = requested - steps.intact(records, sizes) - (sizes.keys() - records.keys())
+    with selection.runner(jobs, executor, None if dry_run else scheduler) as runner:
         if dry_run:
-            return _report(folder, requested, missing, estimated_size(missing), None, start)
-        if missing:  # the index is replaced by way of a draft and a copy of that
-            needed = estimated_size(missing) + 2 * index_size([*records, *missing])
-            folder.require_space(needed, _WAY_ROUND)
-        with steps.extending(folder) as writer:
-            sizes = folder.stored_irreps()  # again, now that no one else writes
-            unsound = steps.adopt(writer, sizes, runner)
-            missing = unsound | requested - steps.intact(writer.records, sizes)
-            steps.make(writer, missing, runner, progress)
-    size = sum(writer.records[irrep].size for irrep in missing)
-    max_error = max((writer.records[irrep].max_error for irrep in requested), default=0.0)
-    return _report(folder, requested, missing, size, max_error, start)
-
-
-def _report(
-    folder: Folder,
-    requested: set[Irrep],
-    built: set[Irrep],
-    size: int,
-    max_error: float | None,
-    start: float,
-) -> BuildReport:
+            records, built = _plan(folder, requested)
+        else:
+            if not exists:  # before anything is created
+                folder.require_short_path()
+                folder.require_space(_space_needed(requested, {}), _WAY_ROUND)
+            records, built = _extend(folder, requested, runner, progress)
+    new_irreps = sorted(irreps_among(built))
     return BuildReport(
         path=folder.shown,
-        built=tuple(sorted(built)),
-        present=len(requested - built),
-        states=sum(irrep.dim for irrep in built),
-        size=size,
-        max_error=max_error,
+        built=tuple(new_irreps),
+        present=len(irreps_among(requested - built)),
+        states=sum(irrep.dim for irrep in new_irreps),
+        size=estimated_size(built) if dry_run else sum(records[entry].size for entry in built),
+        max_error=None if dry_run else max(records[entry].max_error for entry in requested),
         seconds=time.monotonic() - start,
+        fits=not (dry_run and built) or _space_needed(built, records) <= folder.free_space(),
     )
+
+
+def _space_needed(missing: set[Entry], records: Records) -> int:
+    """The index is replaced by way of a draft and a copy of that."""
+    return estimated_size(missing) + 2 * index_size([*records, *missing])
+
+
+def _plan(
+    folder: Folder, requested: set[Entry], sizes: entry_files.Sizes | None = None
+) -> tuple[Records, set[Entry]]:
+    """What the index lists, and what is missing. An interrupted writer's files count as there."""
+    from catalog.pipeline import steps  # this late, SQLAlchemy loads while the workers start
+
+    sizes = entry_files.stored(folder) if sizes is None else sizes
+    records = steps.held(folder)
+    return records, requested - steps.intact(records, sizes) - (sizes.keys() - records.keys())
+
+
+def _extend(
+    folder: Folder, requested: set[Entry], runner: Runner, progress: Progress | None
+) -> tuple[Records, set[Entry]]:
+    """What the index lists afterwards, and what was built."""
+    try:
+        with locked(folder):
+            sizes = entry_files.stored(folder)
+            absent = requested - sizes.keys()
+            modules = {module for entry in absent for module in entry.MODULES}
+            runner.expect(tasks.building(folder, absent, ()), [tasks.__name__, *modules])
+            records, missing = _plan(folder, requested, sizes)
+            if missing:
+                folder.require_space(_space_needed(missing, records), _WAY_ROUND)
+            from catalog.pipeline import steps
+
+            with steps.extending(folder, records) as writer:
+                missing |= steps.adopt(writer, sizes, runner)
+                steps.make(writer, missing, sizes, runner, progress)
+            return writer.records, missing
+    except ReadOnlyError:
+        records, missing = _plan(folder, requested)
+        if missing or requested - records.keys():
+            raise
+        return records, missing

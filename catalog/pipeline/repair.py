@@ -1,14 +1,13 @@
 """Mending a catalog."""
 
-from catalog.execution import scheduling
 from catalog.execution.progress import Progress
+from catalog.execution.scheduling import Runner
 from catalog.files import PathLike
-from catalog.pipeline import steps
+from catalog.pipeline import selection, steps
 from catalog.pipeline.audit import survey
-from catalog.store.index.queries import Index
+from catalog.store.entries import estimated_size, index_size
 from catalog.store.layout import Folder
-from catalog.store.lock import locked
-from catalog.store.records import estimated_size, index_size
+from catalog.store.lock import ReadOnlyError, locked
 from catalog.store.writer import writing
 
 
@@ -22,16 +21,26 @@ def repair(
     """
     folder = Folder.at(path)
     folder.require_catalog()
-    with scheduling.runner(jobs) as runner, locked(folder):
-        found = survey(folder, runner, exact=False, progress=progress)
-        if not (found.faults or found.unfinished):
-            with writing(folder, Index(folder).records()):  # restores the README, sweeps
-                return []
-        needed = estimated_size(found.unsound) + index_size(found.sound)
-        folder.require_space(needed, "Free some space and run the same command again")
-        with writing(folder, None) as writer:
-            writer.begin()
-            for record in found.sound.values():
-                writer.add(record)
-            steps.make(writer, found.unsound, runner, progress)
+    with selection.runner(jobs) as runner:
+        try:
+            with locked(folder):
+                return _mend(folder, runner, progress)
+        except ReadOnlyError:
+            if survey(folder, runner, exact=False, progress=progress).faults:
+                raise
+            return []
+
+
+def _mend(folder: Folder, runner: Runner, progress: Progress | None) -> list[str]:
+    found = survey(folder, runner, exact=False, progress=progress)
+    if not (found.faults or found.unfinished):
+        with writing(folder, found.sound):  # restores the README, sweeps
+            return []
+    needed = estimated_size(found.unsound) + index_size(found.sound)
+    folder.require_space(needed, "Free some space and run the same command again")
+    with writing(folder, None) as writer:
+        writer.begin()
+        for record in found.sound.values():
+            writer.add(record)
+        steps.make(writer, found.unsound, found.unsound, runner, progress)
     return found.faults

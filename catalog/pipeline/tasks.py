@@ -1,63 +1,104 @@
-"""The work on irreps, wherever it runs. Tasks share nothing and may run twice."""
+"""The work on entries, wherever it runs. Tasks share nothing and may run twice."""
 
+from collections.abc import Collection, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
-from catalog.errors import CatalogError, DamagedError, StorageError
+from catalog.errors import DamagedError, StorageError
+from catalog.execution.scheduling import Task
 from catalog.execution.workers import deadline
-from catalog.store import irrep_files
-from catalog.store.hdf5 import irreps as hdf5
+from catalog.store import entry_files
+from catalog.store.entries import Entry
 from catalog.store.layout import Folder
-from catalog.store.records import Outcome, Record, fingerprint, sha256
-from catalog.su3.generators import generate
-from catalog.su3.irrep import Irrep
-from catalog.su3.verification.generators import tolerance_for, verify
+from catalog.store.records import Outcome, Record, sha256
+
+_BATCH_ENTRIES, _BATCH_WORK = 8, 200_000
+_CRASH = "it makes the HDF5 library crash or hang"
 
 
-def build_files(folder: Folder, overwrite: dict[Irrep, bool]) -> list[Record]:
-    """Generate, verify and store irreps. One is computed while the last is synced to disk."""
+def work(entries: Iterable[Entry]) -> dict[Entry, int]:
+    return {entry: entry.cost.work for entry in entries}
+
+
+def batches(entries: Iterable[Entry]) -> list[list[Entry]]:
+    """A few entries of one kind for each task, the largest first, so that workers end together."""
+    result: list[list[Entry]] = []
+    for entry in sorted(entries, key=lambda entry: (-entry.FORMAT, -entry.cost.work, entry.key)):
+        last = result[-1] if result else []
+        full = len(last) == _BATCH_ENTRIES or sum(work(last).values()) > _BATCH_WORK
+        if not last or full or type(last[0]) is not type(entry):
+            result.append([])
+        result[-1].append(entry)
+    return result
+
+
+def _cost(entries: list[Entry], exact: bool = False) -> tuple[int, int]:
+    costs = [entry.cost for entry in entries]
+    if exact:
+        return sum(cost.exact_work for cost in costs), max(cost.exact_memory for cost in costs)
+    return sum(cost.work for cost in costs), max(cost.memory for cost in costs)
+
+
+def building(folder: Folder, entries: Iterable[Entry], existing: Collection[Entry]) -> list[Task]:
+    return [
+        Task(batch, partial(build_files, folder, {e: e in existing for e in batch}), *_cost(batch))
+        for batch in batches(entries)
+    ]
+
+
+def inspecting(folder: Folder, hashes: Mapping[Entry, str], exact: bool) -> list[Task]:
+    calls = ((batch, {entry: hashes[entry] for entry in batch}) for batch in batches(hashes))
+    return [Task(b, partial(inspect_files, folder, h, exact), *_cost(b, exact)) for b, h in calls]
+
+
+def inspecting_unhashed(
+    folder: Folder, entries: Iterable[Entry], exact: bool = False
+) -> list[Task]:
+    """One task a file, so that a crash names its cause."""
+    return [
+        Task([e], partial(inspect_files, folder, {e: None}, exact), *_cost([e], exact), _CRASH)
+        for e in entries
+    ]
+
+
+def inspecting_received(entry: Entry, image: bytes, its_sha256: str) -> Task:
+    return Task([entry], partial(_inspect_one, entry, image, its_sha256), *_cost([entry]), _CRASH)
+
+
+def build_files(folder: Folder, overwrite: dict[Entry, bool]) -> list[Record]:
+    """Make and store entries of one kind. One is computed while the last is synced to disk."""
+    entries = list(overwrite)
     with ThreadPoolExecutor(1) as disk:
         saved = [
-            disk.submit(irrep_files.save, folder, *_encoded(i), overwrite[i]) for i in overwrite
+            disk.submit(entry_files.save, folder, entry, made, overwrite[entry])
+            for entry, made in zip(entries, entries[0].make(entries), strict=True)
         ]
         return [record.result() for record in saved]
 
 
-def _encoded(irrep: Irrep) -> tuple[Record, bytes]:
-    rep = generate(irrep.p, irrep.q)
-    if not (report := verify(rep)):
-        raise CatalogError(
-            f"{irrep} failed verification and was not stored ({report.failures[0]}). "
-            "Check the machine, and report this as a bug"
-        )
-    numbers = fingerprint(rep)
-    image = hdf5.encode(rep, numbers, report.max_error)
-    return Record(irrep, len(image), sha256(image), numbers, report.max_error), image
-
-
-def inspect_image(irrep: Irrep, image: bytes, exact: bool) -> Outcome:
+def inspect_image(
+    entry: Entry, image: bytes, exact: bool, its_sha256: str | None = None
+) -> Outcome:
     """Check a file's form, its mathematics, and that its numbers are the catalog's convention."""
     try:
-        with deadline(15 + irrep.dim / 10**5):  # HDF5 can loop for ever on a damaged heap
-            rep, claimed_fingerprint, claimed_error = hdf5.decode(image, irrep)
+        with deadline(15 + entry.cost.work / 10**5):  # HDF5 can loop for ever on a damaged heap
+            held = entry.decode(image)
     except DamagedError as cause:
         return str(cause)
-    if not (report := verify(rep, exact=exact)):
-        return f"its matrices fail verification ({'; '.join(report.failures[:3])})"
-    if rep != generate(irrep.p, irrep.q):
-        return "its numbers are not the catalog's convention, bit for bit"
-    if claimed_fingerprint != fingerprint(rep):
+    if fault := entry.fault(held, exact):
+        return fault
+    if held.fingerprint != entry.fingerprint(held.content):
         return "its fingerprint is not that of its numbers"
-    if not 0 <= claimed_error <= tolerance_for(irrep):
-        return f"its residual {claimed_error} is impossible"
-    return Record(irrep, len(image), sha256(image), claimed_fingerprint, claimed_error)
+    return Record(entry, len(image), its_sha256 or sha256(image), held.fingerprint, held.max_error)
 
 
-def inspect_files(folder: Folder, hashes: dict[Irrep, str | None], exact: bool) -> list[Outcome]:
+def inspect_files(folder: Folder, hashes: Mapping[Entry, str | None], exact: bool) -> list[Outcome]:
     """`inspect_image` for files of a catalog, each after its SHA-256 if one is known."""
     outcomes = []
-    for irrep, expected in hashes.items():
+    for entry, expected in hashes.items():
         try:
-            outcomes.append(inspect_image(irrep, irrep_files.read(folder, irrep, expected), exact))
+            image = entry_files.read(folder, entry, expected)
+            outcomes.append(inspect_image(entry, image, exact, expected))
         except DamagedError as cause:
             outcomes.append(str(cause))
         except StorageError as error:
@@ -65,5 +106,5 @@ def inspect_files(folder: Folder, hashes: dict[Irrep, str | None], exact: bool) 
     return outcomes
 
 
-def inspect_member(irrep: Irrep, image: bytes) -> list[Outcome]:
-    return [inspect_image(irrep, image, exact=False)]
+def _inspect_one(entry: Entry, image: bytes, its_sha256: str) -> list[Outcome]:
+    return [inspect_image(entry, image, False, its_sha256)]

@@ -1,44 +1,53 @@
-"""Merging a collaborator's archive into a catalog."""
-
-from functools import partial
+"""Merging a collaborator's archive or folder into a catalog."""
 
 from catalog import files
 from catalog.errors import DamagedError
-from catalog.execution import scheduling
 from catalog.execution.progress import Meter, Progress
-from catalog.execution.scheduling import Runner, Task
+from catalog.execution.scheduling import Runner
 from catalog.files import PathLike
-from catalog.pipeline import steps
-from catalog.pipeline.tasks import inspect_member
-from catalog.store import irrep_files
-from catalog.store.archive import Archive, open_archive
-from catalog.store.index.queries import Index
-from catalog.store.layout import Folder, file_of
-from catalog.store.lock import refuse_if_busy
-from catalog.store.records import Record, index_size
-from catalog.store.writer import Writer
+from catalog.pipeline import selection, steps, tasks
+from catalog.store import entry_files, incoming
+from catalog.store.entries import Entry, index_size, irreps_among
+from catalog.store.incoming import Incoming
+from catalog.store.layout import Folder
+from catalog.store.lock import ReadOnlyError, locked
+from catalog.store.records import Record, Records
 from catalog.su3.irrep import Irrep
 
 
-def _examined(archive: Archive, runner: Runner, progress: Progress | None) -> list[Record]:
+def _examined(source: Incoming, runner: Runner, progress: Progress | None) -> list[Record]:
     """The record of every file, or a refusal. Nothing is written."""
-    records, meter = [], Meter(archive.hashes, progress)
-    tasks = (Task([i], partial(inspect_member, i, archive.read(i))) for i in archive.hashes)
-    with runner.run_untrusted(tasks) as results:
-        for irrep, outcome in results:
+    records, meter = [], Meter(tasks.work(source.hashes), progress)
+    checks = (tasks.inspecting_received(e, source.read(e), h) for e, h in source.hashes.items())
+    with runner.run_isolated(checks) as results:
+        for entry, outcome in results:
             if not isinstance(outcome, Record):
-                raise archive.refusal(f"{file_of(irrep)}: {outcome}")
+                raise source.refusal(f"{entry.file}: {outcome}")
             records.append(outcome)
-            meter.done(irrep)
+            meter.done(entry)
     return sorted(records)
 
 
-def _holds(writer: Writer, irrep: Irrep) -> bool:
+def _holds(folder: Folder, records: Records, entry: Entry) -> bool:
     try:
-        irrep_files.read_recorded(writer.folder, writer.records[irrep])
+        entry_files.read_recorded(folder, records[entry])
     except (KeyError, DamagedError):
         return False
     return True
+
+
+def _merge(folder: Folder, source: Incoming, offered: list[Record], runner: Runner) -> list[Entry]:
+    with locked(folder), steps.extending(folder, steps.held(folder)) as writer:
+        unsound = steps.adopt(writer, entry_files.stored(folder), runner)
+        wanted = [r for r in offered if not _holds(folder, writer.records, r.entry)]
+        if wanted:
+            writer.begin()
+        for record in wanted:
+            # `read` checks the hash again, so these are the bytes that were examined.
+            entry_files.write(folder, record.entry, source.read(record.entry), overwrite=True)
+            writer.add(record)
+        steps.make(writer, unsound - source.hashes.keys(), unsound, runner, None)
+    return [record.entry for record in wanted]
 
 
 def unpack(
@@ -51,32 +60,41 @@ def unpack(
 ) -> list[Irrep]:
     """Check a whole archive, then merge it into a new or existing catalog. Return the irreps added.
 
-    With `dry_run` it is only checked, and the irreps that the catalog lacks are returned.
+    `archive` is a zip or a catalog's folder. With `dry_run` it is only checked, and the
+    irreps that the catalog lacks are returned.
 
     >>> from catalog import pack
     >>> _ = pack("octet.zip", "data/su3", irreps=["8"])
     >>> unpack("octet.zip", "theirs"), unpack("octet.zip", "theirs")
     ([Irrep(p=1, q=1)], [])
     """
+    return irreps_among(unpack_entries(archive, path, jobs, dry_run, progress))
+
+
+def unpack_entries(
+    archive: PathLike,
+    path: PathLike | None,
+    jobs: int | None,
+    dry_run: bool,
+    progress: Progress | None,
+) -> list[Entry]:
     folder = Folder.at(path)
-    with scheduling.runner(jobs) as runner, open_archive(files.as_path(archive)) as source:
-        held = Index(folder).records() if folder.require_catalog_or_room() else {}
+    with selection.runner(jobs) as runner, incoming.opened(files.as_path(archive)) as source:
+        held = steps.held(folder)
         new = source.hashes.keys() - held.keys()
         if dry_run:
-            return [r.irrep for r in _examined(source, runner, progress) if r.irrep in new]
-        refuse_if_busy(folder)
-        if new:
+            return [r.entry for r in _examined(source, runner, progress) if r.entry in new]
+        if new:  # what would stop the merge is said before the long check
+            folder.require_short_path()
             needed = sum(map(source.size, new)) + 3 * index_size([*held, *new])
             folder.require_space(needed, "Free some space, or choose another disk with -C")
+            if folder.is_catalog():
+                with locked(folder):
+                    pass
         offered = _examined(source, runner, progress)
-        with steps.extending(folder) as writer:
-            unsound = steps.adopt(writer, folder.stored_irreps(), runner)
-            wanted = [record for record in offered if not _holds(writer, record.irrep)]
-            if wanted:
-                writer.begin()
-            for record in wanted:
-                # `read` checks the hash again, so these are the bytes that were examined.
-                irrep_files.write(folder, record.irrep, source.read(record.irrep), overwrite=True)
-                writer.add(record)
-            steps.make(writer, unsound - source.hashes.keys(), runner, None)
-    return [record.irrep for record in wanted]
+        try:
+            return _merge(folder, source, offered, runner)
+        except ReadOnlyError:
+            if not all(_holds(folder, held, record.entry) for record in offered):
+                raise
+            return []

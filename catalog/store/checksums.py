@@ -3,17 +3,16 @@
 import re
 from collections.abc import Iterable
 
-from catalog.store.layout import file_of
 from catalog.store.records import Record
 from catalog.text import encoding_of
 
-MAX_BYTES = 2**24  # more than a line for every irrep within the level limit
+MAX_BYTES = 2**26  # half a million files
 
 _LINE = re.compile(r"\\?([0-9a-fA-F]{64})[ \t]+\*?(.+)")
 
 
 def render(records: Iterable[Record]) -> bytes:
-    hashes = {file_of(record.irrep): record.sha256 for record in records}
+    hashes = {record.entry.file: record.sha256 for record in records}
     return "".join(f"{hashes[file]}  {file}\n" for file in sorted(hashes)).encode()
 
 

@@ -1,11 +1,15 @@
-"""What a catalog holds, in words."""
+"""What a catalog holds and what it lacks, in words."""
 
+import warnings
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 
-from catalog.errors import NotFoundError
+from catalog.errors import CatalogWarning, NotFoundError
+from catalog.limits import MAX_LEVEL
+from catalog.store.entries import Entry, irreps_among
 from catalog.store.layout import Folder
 from catalog.su3.irrep import Irrep
+from catalog.su3.names import dimension
 from catalog.wording import counted
 
 
@@ -24,8 +28,58 @@ def holdings(irreps: Collection[Irrep]) -> str:
     return f"p+q ≤ {level}" + (f" and {counted(more, 'more irrep')}" if more else "")
 
 
-def not_held(folder: Folder, irrep: Irrep, irreps: Collection[Irrep]) -> NotFoundError:
+def not_held(folder: Folder, entry: Entry, held: Iterable[Entry]) -> NotFoundError:
     return NotFoundError(
-        f"{irrep} is not in the catalog at {folder}, which holds {holdings(irreps)}. "
-        f"Add it: {folder.command(f'build --irrep {irrep.p},{irrep.q}')}"
+        f"{entry} is not in the catalog at {folder}, which holds {holdings(irreps_among(held))}. "
+        f"Add it: {folder.command(f'build {entry.option}')}"
+    )
+
+
+def _within(level: int, max_dim: int | None) -> Iterator[tuple[int, int]]:
+    for p in range(level + 1):
+        for q in range(level + 1 - p):
+            if max_dim is not None and dimension(p, q) > max_dim:
+                break
+            yield p, q
+
+
+def warn_if_short(
+    folder: Folder,
+    irreps: Collection[Irrep],
+    stacklevel: int,
+    *,
+    max_level: int | None,
+    max_dim: int | None = None,
+    triality: int | None = None,
+    p: int | None = None,
+    q: int | None = None,
+) -> None:
+    """Say so if these bounds take in irreps that the catalog lacks."""
+    if max_level is None and max_dim is None:
+        # Only p or only q bounds nothing, but the catalog may end before the first such irrep.
+        if (p is None and q is None) or any(p == i.p or q == i.q for i in irreps):
+            return
+        max_level = (p or 0) + (q or 0)
+    held = {(irrep.p, irrep.q) for irrep in irreps}
+    lacking = [
+        pair
+        for pair in _within(MAX_LEVEL if max_level is None else min(max_level, MAX_LEVEL), max_dim)
+        if pair not in held
+        and p in (None, pair[0])
+        and q in (None, pair[1])
+        and triality in (None, (pair[0] - pair[1]) % 3)
+    ]
+    if lacking:
+        words = f"build {max(map(sum, lacking))}" + f" --max-dim {max_dim}" * (max_dim is not None)
+        warn_of_lack(
+            folder, holdings(irreps), counted(len(lacking), "irrep"), words, stacklevel + 1
+        )
+
+
+def warn_of_lack(folder: Folder, holds: str, lacks: str, words: str, stacklevel: int) -> None:
+    warnings.warn(
+        f"The answer is incomplete: the catalog at {folder} holds {holds}, and lacks {lacks} "
+        f"within your bounds. To add what is missing: {folder.command(words)}",
+        CatalogWarning,
+        stacklevel=stacklevel + 1,
     )

@@ -2,46 +2,36 @@
 
 import os
 import re
-import shlex
 import shutil
+import stat
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from catalog.errors import DamagedError, LimitError, NoCatalogError, VersionError
-from catalog.files import TEMPORARY, PathLike, as_path, os_errors
-from catalog.limits import MAX_LEVEL
-from catalog.su3.irrep import Irrep
+from catalog.errors import DamagedError, LimitError, NoCatalogError, StorageError, VersionError
+from catalog.files import TEMPORARY, PathLike, as_path, os_errors, pointer_in, quoted, start_of
 from catalog.wording import format_size
 
-FORMAT_VERSION = 1
+NEWEST_FORMAT = 1
 INDEX, CHECKSUMS, README, IRREPS = "index.sqlite", "SHA256SUMS", "README.txt", "irreps"
-LOCK, UNFINISHED = ".lock", ".unfinished"
+ENTRY_FOLDERS = (IRREPS,)
+LOCK, WRITER, UNFINISHED = ".lock", ".writer", ".unfinished"
 README_TITLE = "A catalog of SU(3) generator matrices, made by su3-catalog"
 APPLICATION_ID = int.from_bytes(b"SU3C", "big")
 
 _DEFAULT = "data/su3"
-_FILE = re.compile(r"irreps/\d{3}/p(\d{1,3})q(\d{1,3})\.h5")
+_LONGEST_PATH = 475  # bytes: SQLite's 512, less a draft's name and room for "-journal"
+_ENTRY_FILE = re.compile(r"[a-z]+/\d{3}/(p\d{1,3}q\d{1,3}x?)+\.h5", re.ASCII)
 _LITTER = {".ds_store", "__macosx", "thumbs.db", "desktop.ini", ".directory", "lost+found"}
-
-
-def file_of(irrep: Irrep) -> str:
-    """The irrep's path inside a catalog."""
-    return f"{IRREPS}/{irrep.level:03d}/p{irrep.p}q{irrep.q}.h5"
-
-
-def irrep_of(file: str) -> Irrep | None:
-    """The irrep whose path inside a catalog is `file`, if any."""
-    if match := _FILE.fullmatch(file):
-        irrep = Irrep(int(match[1]), int(match[2]))
-        if irrep.level <= MAX_LEVEL and file_of(irrep) == file:
-            return irrep
-    return None
 
 
 def is_litter(name: str) -> bool:
     """Whether a file manager or file system, not a person, makes files of this name."""
     return name.lower() in _LITTER or name.startswith("._")
+
+
+def _is_a_writers(name: str) -> bool:
+    return name == LOCK or name.startswith(WRITER) or bool(TEMPORARY.fullmatch(name))
 
 
 def index_version(header: bytes) -> int | None:
@@ -52,9 +42,9 @@ def index_version(header: bytes) -> int | None:
 
 
 def refuse_newer(version: int | None, what: object, otherwise: str = "") -> None:
-    if version is not None and version > FORMAT_VERSION:
+    if version is not None and version > NEWEST_FORMAT:
         raise VersionError(
-            f"{what} has format version {version}, newer than the version {FORMAT_VERSION} that "
+            f"{what} has format version {version}, newer than the version {NEWEST_FORMAT} that "
             f"this release reads. Upgrade su3-catalog{otherwise}"
         )
 
@@ -83,7 +73,7 @@ class Folder:
     def command(self, words: str) -> str:
         """The command line that runs `words` on this catalog."""
         elsewhere = self.root != as_path(_default()).absolute()
-        return f"su3cat {words}" + (f" -C {shlex.quote(str(self))}" if elsewhere else "")
+        return f"su3cat {words}" + (f" -C {quoted(self)}" if elsewhere else "")
 
     def damaged(self, file: str, cause: object) -> DamagedError:
         """The error for a file of this catalog."""
@@ -91,39 +81,74 @@ class Folder:
             f"Cannot use {self.shown / file}: {cause}. Run: {self.command('repair')}"
         )
 
-    def stored_irreps(self) -> dict[Irrep, int]:
-        """The size of each irrep's file that has its final name."""
-        sizes = {}
+    def entry_files(self) -> dict[str, int | None]:
+        """The size of each file that is named like an entry's, or None if it is no regular file."""
+        sizes: dict[str, int | None] = {}
         with os_errors("list", self):
-            for path in self.root.glob(f"{IRREPS}/*/p*.h5"):
-                irrep = irrep_of(f"{IRREPS}/{path.parent.name}/{path.name}")
-                if irrep is not None and path.is_file():
-                    sizes[irrep] = path.stat().st_size
+            for level in (path for top in ENTRY_FOLDERS for path in self.root.glob(f"{top}/*/")):
+                for path in level.glob("p*.h5"):
+                    if _ENTRY_FILE.fullmatch(
+                        name := f"{level.parent.name}/{level.name}/{path.name}"
+                    ):
+                        sizes[name] = self.size_of(name)
         return sizes
+
+    def size_of(self, name: str) -> int | None:
+        try:
+            status = (self.root / name).stat()
+        except OSError:
+            return None
+        return status.st_size if stat.S_ISREG(status.st_mode) else None
 
     def head(self, name: str, size: int = 100) -> bytes:
         """The start of a file; empty if there is none."""
         with os_errors("read", self.shown / name):
-            try:
-                with (self.root / name).open("rb") as file:
-                    return file.read(size)
-            except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
-                return b""
+            return start_of(self.root / name, size)
 
-    def stamp(self, name: str) -> tuple[int, int, bytes] | None:
-        """What tells a file from its namesake on another machine's disk."""
+    def stand_in(self, name: str) -> str | None:
+        """What stands in the place of a file or of its folder, if that is not the file itself."""
+        for part in (*reversed(Path(name).parents[:-1]), Path(name)):
+            path, is_last = self.root / part, part == Path(name)
+            subject = "it" if is_last else part.as_posix()
+            if path.is_symlink() and not path.exists():
+                return f"{subject} is a symbolic link to {path.readlink()}, which leads nowhere"
+            if path.exists() and not (path.is_file() if is_last else path.is_dir()):
+                kind = (
+                    "a folder"
+                    if path.is_dir()
+                    else "a file"
+                    if path.is_file()
+                    else "a pipe or device"
+                )
+                return f"{subject} is {kind}, not a {'file' if is_last else 'folder'}"
+        pointer = pointer_in(self.head(name))
+        return pointer and f"it is {pointer}"
+
+    def clear_way(self, name: str) -> None:
+        """Make sure that a file can get this name. What may hold a user's data is not deleted."""
+        path = self.root / name
         try:
-            status = (self.root / name).stat()
-            return status.st_size, int(status.st_mtime), self.head(name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.is_dir() and not path.is_symlink():
+                path.rmdir()
         except OSError:
-            return None
+            if (cause := self.stand_in(name)) is None:
+                raise
+            raise StorageError(
+                f"Cannot write {self.shown / name}: {cause}. "
+                "Move that away, and run the same command again"
+            ) from None
 
-    def index_header_fault(self) -> str | None:
-        """Why the index does not start as one of this format, or None if it does."""
-        header = self.head(INDEX)
-        if index_version(header) == FORMAT_VERSION:
-            return None
-        return "its header is wrong" if header else "it is missing or empty"
+    def format_version(self) -> int | None:
+        """That of the index, if it starts as one that this release reads."""
+        version = index_version(self.head(INDEX))
+        return version if version in range(1, NEWEST_FORMAT + 1) else None
+
+    def index_fault(self) -> str:
+        """Why there is no `format_version`."""
+        return self.stand_in(INDEX) or (
+            "its header is wrong" if self.head(INDEX) else "it is missing or empty"
+        )
 
     def is_unfinished(self) -> bool:
         """Whether a writer is at work or was interrupted."""
@@ -140,7 +165,7 @@ class Folder:
         return (
             version is not None
             or self.head(README).startswith(README_TITLE.encode())
-            or bool(self.stored_irreps())
+            or bool(self.entry_files())
         )
 
     def require_catalog(self) -> None:
@@ -166,6 +191,13 @@ class Folder:
             )
         return False
 
+    def require_short_path(self) -> None:
+        if (length := len(os.fsencode(self.root.resolve()))) > _LONGEST_PATH:
+            raise StorageError(
+                f"The full path of {self} is too long for SQLite: {length} bytes, where "
+                f"{_LONGEST_PATH} are allowed. Choose a folder with a shorter path"
+            )
+
     def require_space(self, needed: int, way_round: str) -> None:
         if needed > (free := self.free_space()):
             raise LimitError(
@@ -181,7 +213,7 @@ class Folder:
     def _holds_other_files(self) -> bool:
         with os_errors("list", self):
             return self.root.is_dir() and any(
-                not (is_litter(path.name) or TEMPORARY.fullmatch(path.name) or path.name == LOCK)
+                not (is_litter(path.name) or _is_a_writers(path.name))
                 for path in self.root.iterdir()
             )
 
@@ -192,6 +224,6 @@ class Folder:
         if self.root.suffix.lower() == ".zip" or zipfile.is_zipfile(self.root):
             raise NoCatalogError(
                 f"{self} is a zip archive, not a catalog. "
-                f"Unpack it first: su3cat unpack {shlex.quote(str(self))}"
+                f"Unpack it first: su3cat unpack {quoted(self)}"
             )
         raise NoCatalogError(f"{self} is a file, not a catalog. Name the folder that holds {INDEX}")

@@ -1,11 +1,11 @@
 """The README.txt inside every catalog."""
 
-from catalog.store.layout import FORMAT_VERSION, README_TITLE
+from catalog.store.layout import README_TITLE
 
 TEXT = f"""\
 {README_TITLE}
 
-Format version {FORMAT_VERSION}. The order and signs are those of R. Shurtleff, "Formulas for SU(3)
+Format version 1. The order and signs are those of R. Shurtleff, "Formulas for SU(3)
 Matrices", arXiv:0908.3864. Please cite that paper.
 
   irreps/008/p5q3.h5   the irrep (p,q) = (5,3), in the folder of its p+q

@@ -10,9 +10,8 @@ from pathlib import Path
 from catalog import files
 from catalog.store import checksums, readme
 from catalog.store.index.draft import Draft, drafting
-from catalog.store.layout import CHECKSUMS, INDEX, IRREPS, README, UNFINISHED, Folder, file_of
-from catalog.store.records import Record
-from catalog.su3.irrep import Irrep
+from catalog.store.layout import CHECKSUMS, ENTRY_FOLDERS, INDEX, README, UNFINISHED, Folder
+from catalog.store.records import Record, Records
 
 _SECONDS_BETWEEN_CHECKPOINTS = 3
 _WORK_PER_CHECKPOINT = 40  # times as long as the last checkpoint took
@@ -21,7 +20,7 @@ _WORK_PER_CHECKPOINT = 40  # times as long as the last checkpoint took
 class Writer:
     """Enters finished files into a locked catalog. With `records` None it starts a new index."""
 
-    def __init__(self, folder: Folder, records: dict[Irrep, Record] | None, stack: ExitStack):
+    def __init__(self, folder: Folder, records: Records | None, stack: ExitStack):
         self.folder = folder
         self.records = dict(records or {})
         self._from_scratch = records is None
@@ -32,14 +31,13 @@ class Writer:
 
     def begin(self) -> None:
         """Mark the catalog as one whose derived files may lag behind its HDF5 files."""
-        files.write(self.folder.root / UNFINISHED, f"{secrets.token_hex(16)}\n".encode())
-        (self.folder.root / IRREPS).mkdir(exist_ok=True)
+        self._write(UNFINISHED, f"{secrets.token_hex(16)}\n".encode())
 
     def add(self, record: Record) -> None:
         self._open_draft().add(record)
-        self.records[record.irrep] = record
-        self._unsynced.add((self.folder.root / file_of(record.irrep)).parent)
-        # A new index must not replace the old one's list of irreps before it is complete.
+        self.records[record.entry] = record
+        self._unsynced.update((self.folder.root / record.entry.file).parents[:3])
+        # A new index must not replace the old one's list of entries before it is complete.
         if not self._from_scratch and (start := time.monotonic()) >= self._next_checkpoint:
             with files.temporary_in(self.folder.root) as copy:
                 shutil.copyfile(self._open_draft().sealed(), copy)
@@ -57,19 +55,26 @@ class Writer:
     def _publish(self, index: Path) -> None:
         # After a power cut the index must not name a file whose rename was lost.
         if self._unsynced:
-            for path in (*self._unsynced, self.folder.root / IRREPS):
+            for path in self._unsynced:
                 files.sync_folder(path)
             self._unsynced.clear()
+        self.folder.clear_way(INDEX)
         files.replace(index, self.folder.root / INDEX)
         self._write_companions()
 
     def _write_companions(self) -> None:
         sums = checksums.render(self.records.values())
-        path = self.folder.root / CHECKSUMS
-        if not path.exists() or self.folder.head(CHECKSUMS, len(sums) + 1) != sums:
-            files.write(path, sums)
-        if not self.folder.head(README):
-            files.write(self.folder.root / README, readme.TEXT)
+        if (
+            self.folder.size_of(CHECKSUMS) is None
+            or self.folder.head(CHECKSUMS, len(sums) + 1) != sums
+        ):
+            self._write(CHECKSUMS, sums)
+        if not self.folder.head(README) or self.folder.stand_in(README):
+            self._write(README, readme.TEXT)
+
+    def _write(self, name: str, content: bytes) -> None:
+        self.folder.clear_way(name)
+        files.write(self.folder.root / name, content)
 
     def _finish(self) -> None:
         if self._draft is not None or self._from_scratch:
@@ -81,7 +86,7 @@ class Writer:
 
 
 def _sweep(folder: Folder) -> None:
-    for pattern in (".*.tmp", f"{IRREPS}/*/.*.tmp"):
+    for pattern in (".*.tmp", *(f"{name}/*/.*.tmp" for name in ENTRY_FOLDERS)):
         for path in folder.root.glob(pattern):
             if files.TEMPORARY.fullmatch(path.name):
                 with suppress(OSError):
@@ -89,7 +94,7 @@ def _sweep(folder: Folder) -> None:
 
 
 @contextmanager
-def writing(folder: Folder, records: dict[Irrep, Record] | None) -> Iterator[Writer]:
+def writing(folder: Folder, records: Records | None) -> Iterator[Writer]:
     """A writer that publishes when the block ends well, and else leaves the last checkpoint."""
     with files.os_errors("write to", folder), ExitStack() as stack:
         _sweep(folder)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
+from catalog.limits import within_memory
 from catalog.su3 import operators
 from catalog.su3.arrays import Csr, Labels
 from catalog.su3.radicals import Radical, exact_entries
@@ -57,6 +58,7 @@ class Contents:
             self._kept[name] = self._new(name)
         return self._kept[name]
 
+    @within_memory("the matrix")
     def named(self, name: str) -> csr_array:
         """One of the eight matrices or of F1…F8, which belongs to the caller."""
         if name in operators.F_NAMES:

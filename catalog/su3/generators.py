@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from catalog.limits import within_memory
 from catalog.su3.arrays import Csr, Floats, Ints, Labels
 from catalog.su3.basis import multiplet_grid
 from catalog.su3.blocks import from_higher_spin, from_lower_spin
@@ -110,7 +111,8 @@ def generate(p: int, q: int) -> Representation:
            [1., 0., 0.]])
     """
     irrep = as_irrep((p, q))
-    return Representation(irrep, _Formulas(irrep))
+    with within_memory(f"the irrep {irrep}"):
+        return Representation(irrep, _Formulas(irrep))
 
 
 def as_representation(value: Representation | IrrepLike) -> Representation:

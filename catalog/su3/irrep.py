@@ -90,7 +90,7 @@ class Irrep:
         >>> float(Irrep(1, 1).character(np.eye(3)).real)
         8.0
         """
-        check_level(self.level, str(self))
+        check_level(self.level, self)
         return character(self.p, self.q, U)
 
     def __mul__(self, other: Irrep) -> dict[Irrep, int]:
@@ -124,7 +124,7 @@ def as_irrep(value: object) -> Irrep:
         raise InputError(
             f"{value!r} is no irrep. Give a pair such as (2, 1), or a name such as '8'"
         )
-    check_level(irrep.level, str(irrep))
+    check_level(irrep.level, irrep)
     return irrep
 
 

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from catalog.errors import InputError
 
@@ -89,6 +90,7 @@ def tripled(value: object, name: str) -> int:
     )
 
 
+@lru_cache(maxsize=4096)
 def fraction_text(value: float) -> str:
     """A half or a third as a fraction.
 

@@ -2,9 +2,13 @@
 
 import math
 import re
+from collections import Counter
+from collections.abc import Iterator
 from functools import lru_cache
 
-from catalog.errors import InputError
+import numpy as np
+
+from catalog.errors import InputError, LimitError
 from catalog.su3.labels import whole
 
 _PRIMES = str.maketrans({"′": "'", "’": "'", "‘": "'", "ʹ": "'", "´": "'", "″": "''", '"': "''",
@@ -13,18 +17,43 @@ _PAIR = re.compile(r"([^\s,;]+)(?:\s*[,;]\s*|\s+)([^\s,;]+)")
 _FILE_STEM = re.compile(r"p\s*=?\s*([^\s,q]+)[\s,]*q\s*=?\s*(\S+)")
 _NAME = re.compile(r"(\d{1,15})('*)[_-]?(bar|b|\*)?('*)")
 _OVERBARS = re.compile("[\u0304\u0305]")
+_MAX_NAMED_LEVEL = 10**13
+_MOST_TRIALS = 10**5 + 1  # enough for every dimension that `_NAME` reads
 
 
 def dimension(p: int, q: int) -> int:
     return (p + 1) * (q + 1) * (p + q + 2) // 2
 
 
+def _prime_factors(number: int) -> Iterator[int]:
+    trials = np.arange(2, math.isqrt(number) + 1)
+    for divisor in trials[number % trials == 0].tolist():
+        while number % divisor == 0:
+            number //= divisor
+            yield divisor
+    if number > 1:
+        yield number
+
+
+def _divisors(factors: tuple[int, ...], largest: int) -> list[int]:
+    """The divisors of the product of `factors`, up to `largest`."""
+    product = math.prod(factors)
+    if largest <= _MOST_TRIALS:
+        trials = np.arange(1, largest + 1)
+        return list(trials[product % trials == 0].tolist())
+    divisors = [1]
+    for prime, power in Counter(p for factor in factors for p in _prime_factors(factor)).items():
+        powers = [prime**k for k in range(power + 1)]
+        divisors = [d * x for d in divisors for x in powers if d * x <= largest]
+    return divisors
+
+
 @lru_cache(maxsize=16)  # conjugates are usually named one after the other
-def _pairs_of_dimension(dim: int) -> tuple[tuple[int, int], ...]:
-    """Every p ≥ q with this dimension, by rising C₂."""
+def _pairs_of_dimension(*factors: int) -> tuple[tuple[int, int], ...]:
+    """Every p ≥ q whose dimension is half the product of `factors`, by rising C₂."""
     # With x = p+1 and y = q+1: x y (x+y) = 2 dim, so y divides 2 dim and y³ ≤ dim.
-    twice, pairs = 2 * dim, []
-    for y in [y for y in range(1, round(math.cbrt(dim)) + 1) if not twice % y]:
+    twice, pairs = math.prod(factors), []
+    for y in _divisors(factors, round(math.cbrt(twice // 2)) + 1):
         x = (math.isqrt(y * y + 4 * twice // y) - y) // 2
         if x >= y and x * y * (x + y) == twice:
             pairs.append((x * x + x * y + y * y, x - 1, y - 1))
@@ -32,13 +61,18 @@ def _pairs_of_dimension(dim: int) -> tuple[tuple[int, int], ...]:
 
 
 def name_of(p: int, q: int) -> str:
-    dim = dimension(p, q)
-    primes = _pairs_of_dimension(dim).index((max(p, q), min(p, q)))
-    return str(dim) + "'" * primes + ("bar" if q > p else "")
+    if p + q > _MAX_NAMED_LEVEL:
+        raise LimitError(
+            "An irrep beyond p+q = 10¹³ has no name here: finding the others of its dimension "
+            "would take too long. Use its p, q and dim"
+        )
+    larger, smaller = max(p, q), min(p, q)
+    primes = _pairs_of_dimension(larger + 1, smaller + 1, p + q + 2).index((larger, smaller))
+    return str(dimension(p, q)) + "'" * primes + ("bar" if q > p else "")
 
 
 def _named(text: str, dim: int, primes: int, bar: bool) -> tuple[int, int]:
-    pairs = _pairs_of_dimension(dim)
+    pairs = _pairs_of_dimension(2, dim)
     if primes >= len(pairs):
         known = ", ".join(f"{name_of(p, q)} = ({p},{q})" for p, q in pairs)
         cause = f"dimension {dim} has only {known}" if pairs else f"none has dimension {dim}"

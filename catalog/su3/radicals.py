@@ -16,7 +16,7 @@ from catalog.errors import DamagedError
 from catalog.limits import MAX_LEVEL
 from catalog.su3.arrays import Floats, Ints
 
-_ENTRIES_AT_ONCE = 2**14
+_ROWS_AT_ONCE = 2**14
 
 
 class Radical(NamedTuple):
@@ -76,22 +76,29 @@ def squares(values: Floats, two_s_row: Ints, two_s_column: Ints) -> tuple[Ints, 
     return np.copysign(top, values).astype(np.int64), bottom, wrong
 
 
+def entries_in_pieces(matrix: Any) -> Iterator[tuple[Ints, Ints, Any]]:
+    """The rows, columns and values of a CSR matrix's entries, in order and a few rows at a time."""
+    for start in range(0, matrix.shape[0], _ROWS_AT_ONCE):
+        indptr = matrix.indptr[start : start + _ROWS_AT_ONCE + 1]
+        rows = start + np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
+        span = slice(indptr[0], indptr[-1])
+        yield rows, matrix.indices[span], matrix.data[span]
+
+
 def exact_entries(name: str, matrix: Any, two_s: Ints) -> Iterator[tuple[int, int, Radical]]:
     """(row, column, value) of the nonzero entries of a generator, in row order."""
-    entries = matrix.tocoo()
-    imaginary = bool(entries.data.imag.any())
-    values = entries.data.imag if imaginary else entries.data.real
-    if name == "F8":
-        three_y = np.rint(values * math.sqrt(12)).astype(np.int64)
-        top, bottom = three_y * np.abs(three_y), np.full_like(three_y, 12)
-    else:
-        top, bottom, wrong = squares(values, two_s[entries.row], two_s[entries.col])
-        if wrong.size:
-            raise DamagedError(
-                f"{name}[{entries.row[wrong[0]]}, {entries.col[wrong[0]]}] is no rounded radical, "
-                "so these are not the catalog's numbers. Run: su3cat repair"
-            )
-    table = np.stack([entries.row, entries.col, top, bottom], axis=1)
-    for start in range(0, len(table), _ENTRIES_AT_ONCE):
-        for i, j, a, b in table[start : start + _ENTRIES_AT_ONCE].tolist():
+    imaginary = matrix.dtype.kind == "c" and bool(matrix.data.imag.any())
+    for rows, columns, data in entries_in_pieces(matrix):
+        values = data.imag if imaginary else data.real
+        if name == "F8":
+            three_y = np.rint(values * math.sqrt(12)).astype(np.int64)
+            top, bottom = three_y * np.abs(three_y), np.full_like(three_y, 12)
+        else:
+            top, bottom, wrong = squares(values, two_s[rows], two_s[columns])
+            if wrong.size:
+                raise DamagedError(
+                    f"{name}[{rows[wrong[0]]}, {columns[wrong[0]]}] is no rounded radical, so "
+                    "these are not our numbers. Run su3cat repair on the catalog they came from"
+                )
+        for i, j, a, b in np.stack([rows, columns, top, bottom], axis=1).tolist():
             yield i, j, radical(a, b, imaginary)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from catalog.errors import InputError, NotFoundError
 from catalog.extras import require
+from catalog.limits import within_memory
 from catalog.su3 import blocks, gelfand_tsetlin, operators
 from catalog.su3.arrays import Complexes, Ints, States, same_bits, state_table
 from catalog.su3.contents import Contents, Source
@@ -68,8 +69,9 @@ class Representation(Mapping[str, "csr_array"]):
     @property
     def states(self) -> States:
         """The labels in row order: a structured array of p, q, s, sigma, u3, y and row."""
-        rows = np.arange(self.irrep.dim)
-        return state_table(self.irrep.p, self.irrep.q, self._contents.labels, rows)
+        with within_memory("the states"):
+            rows = np.arange(self.irrep.dim)
+            return state_table(self.irrep.p, self.irrep.q, self._contents.labels, rows)
 
     @property
     def patterns(self) -> Ints:
@@ -114,6 +116,7 @@ class Representation(Mapping[str, "csr_array"]):
         """The paper's u² for each nonzero block (i, j) of U+, counting multiplets from 1."""
         return blocks.block_constants(self.irrep, self._contents.labels)
 
+    @within_memory("the exact matrix")
     def exact(self, name: str) -> Any:
         """One of the eight matrices, or of F1…F8, as a SymPy sparse matrix of radicals.
 
@@ -162,11 +165,13 @@ class Representation(Mapping[str, "csr_array"]):
         >>> np.allclose(generate(1, 0).in_basis("gt").D(U), U)
         True
         """
-        return self._group.matrices(U)
+        with within_memory("the dense D(U)", "Use rep.apply(U, vectors), which never forms D"):
+            return self._group.matrices(U)
 
     def apply(self, U: ArrayLike, vectors: ArrayLike) -> Complexes:
         """D(U) @ vectors, of shape (d,) or (d, n), without forming D(U). U may be a stack."""
-        return self._group.apply(U, vectors)
+        with within_memory("D(U) @ vectors", "Pass fewer matrices or vectors"):
+            return self._group.apply(U, vectors)
 
     def __getitem__(self, name: str) -> csr_array:
         return self._contents.named(operators.matrix_name(name, operators.NAMES))

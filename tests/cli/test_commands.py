@@ -8,22 +8,8 @@ import numpy as np
 import pytest
 
 from catalog import generate
-from catalog.cli.main import app, run
+from catalog.cli.main import app
 from tests.support import ENVIRONMENT, REFERENCE, file_of, flip, python, start
-
-
-@pytest.fixture
-def su3cat(folder, capsys, monkeypatch):
-    monkeypatch.setenv("SU3_CATALOG", str(folder))
-    monkeypatch.setenv("COLUMNS", "80")
-
-    def call(line, status=0):
-        result = run(shlex.split(line))
-        captured = capsys.readouterr()
-        assert result == status, captured
-        return captured
-
-    return call
 
 
 def test_json_output(su3cat):
@@ -95,6 +81,8 @@ def test_check_exits_with_1_on_invalid_numbers(su3cat):
         ("show 8 --exact", 2, "needs a matrix"),
         ("show 8 Up --basis x", 2, "'paper' or 'gt'"),
         ("show", 2, "su3cat show --help"),
+        ("show 8 -C nowhere", 1, "add --generate"),
+        ("export 12,3 -o x.npz", 1, "add --generate"),
         ("show 12,3", 1, "su3cat build --irrep 12,3"),
         ("states 12,3 --json", 1, "--irrep 12,3"),
         ("states --s 0.3", 2, "no label"),
@@ -178,3 +166,40 @@ def test_a_terminal_gets_a_bar():
     shown = os.read(reading, 2**16).decode()
     os.close(reading), os.close(terminal)
     assert "━" in shown and Path("data/su3/index.sqlite").exists()
+
+
+@pytest.mark.parametrize(
+    ("line", "lacks", "command"),
+    [
+        ("states --s 7 --max-level 20", "216 irreps", "su3cat build 20"),
+        ("list --max-dim 100", "35 irreps", "su3cat build 12 --max-dim 100"),
+        ("list --max-level 5 --triality 0 --json", "2 irreps", "su3cat build 5"),
+        ("pack x.zip --max-level 5", "6 irreps", "su3cat build 5"),
+    ],
+)
+def test_a_bound_past_the_catalog_is_said_once_with_the_build_command(su3cat, line, lacks, command):
+    (warning,) = (row for row in su3cat(line).err.splitlines() if row.startswith("warning"))
+    assert "holds p+q ≤ 4" in warning and lacks in warning and warning.endswith(command)
+    if "20" not in command:
+        su3cat(command.removeprefix("su3cat"))
+        assert "warning" not in su3cat(line + " --force" * ("pack" in line)).err
+
+
+def test_an_empty_answer_says_what_was_searched(su3cat):
+    assert su3cat("states 8 --s 5").err == "No state matches s = 5 in (1,1)\n"
+    assert su3cat("states --y 9").err.endswith("which holds p+q ≤ 4\n")
+    assert "dimension ≤ 2, triality 1 in" in su3cat("list --max-dim 2 --triality 1").err
+
+
+def test_a_dry_run_says_that_it_would_not_fit(su3cat, monkeypatch):
+    monkeypatch.setattr("catalog.store.layout.Folder.free_space", lambda self: 10**8)
+    assert "will not fit: only 100.0 MB" in su3cat("build 60 --dry-run").err
+    assert su3cat("build 6 --dry-run").err == ""
+
+
+def test_a_long_export_shows_progress_and_a_short_one_does_not(su3cat, monkeypatch):
+    assert su3cat("export 27 -o x.wl").err == "Wrote x.wl\n"
+    monkeypatch.setattr("catalog.cli.printing.progress._SECONDS_OF_SILENCE", 0)
+    monkeypatch.setattr("catalog.cli.printing.progress._SECONDS_BETWEEN_LINES", 0)
+    for suffix in ("wl", "dat", "npz", "mat", "mtx"):
+        assert "exporting: 50% of the work" in su3cat(f"export 27 -o y.{suffix}").err

@@ -1,7 +1,9 @@
 """A real Dask scheduler and two worker processes, all on loopback."""
 
 import socket
+import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -11,7 +13,8 @@ from distributed import Client, LocalCluster
 
 from catalog import Catalog, WorkerError, audit, build
 from catalog.execution import cluster
-from tests.support import file_of, flip, temporary_files
+from catalog.execution.scheduling import Task, runner
+from tests.support import file_of, flip, temporary_files, wait_until
 
 LOOPBACK = {
     "host": "127.0.0.1",
@@ -84,3 +87,21 @@ def test_any_executor_serves_and_each_task_checks_the_version(built, monkeypatch
         monkeypatch.setattr(cluster, "__version__", "99")
         with pytest.raises(WorkerError, match="this is version 99"):
             build("new", 5, executor=executor)
+
+
+def test_an_adaptive_cluster_is_shown_enough_work_to_grow():
+    """Dask asks for a worker for each 5 s of work that its scheduler holds."""
+    tasks = [Task([n], partial(sleep_then, n), 1, 1) for n in range(300)]
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, **LOOPBACK) as local,
+        Client(local) as client,
+        runner(None, client) as remote,
+        remote.run(tasks, Path.cwd(), "absent") as results,
+    ):
+        next(results)
+        wait_until(lambda: client.sync(client.scheduler.adaptive_target) > 1, seconds=20)
+
+
+def sleep_then(result):
+    time.sleep(0.1)
+    return [result]

@@ -1,14 +1,17 @@
 import ctypes
 import os
 import re
+import signal
+import time
+from pathlib import Path
 
 import psutil
 import pytest
 
-from catalog import Irrep
+from catalog import WorkerError
 from catalog.execution.scheduling import Task, runner
-from catalog.execution.workers import CrashError, WorkerPool, deadline
-from tests.support import is_gone
+from catalog.execution.workers import CrashError, WorkerPool, deadline, death
+from tests.support import is_gone, posix, wait_until
 
 
 def hang_in_compiled_code():
@@ -20,6 +23,34 @@ def crash():
     ctypes.string_at(0)
 
 
+def crash_the_first_time():
+    if not Path("crashed").exists():
+        Path("crashed").touch()
+        crash()
+    return ["sound"]
+
+
+def be_suspended():
+    with deadline(0.2):
+        os.kill(os.getpid(), signal.SIGSTOP)
+        return sum(range(1000))
+
+
+def use_up_a_cpu_limit():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_CPU, (1, resource.getrlimit(resource.RLIMIT_CPU)[1]))
+    with deadline(60):
+        re.match("(a+)+$", "a" * 60 + "b")
+
+
+def isolated(call):
+    with runner(1) as workers, workers.run_isolated([Task(["x"], call, 1, 1, "bad")]) as results:
+        return dict(results)["x"]
+
+
+@posix
 def test_a_worker_is_replaced_after_a_hang_and_ends_with_the_pool():
     with WorkerPool(1) as pool:
         with pytest.raises(CrashError):
@@ -30,6 +61,34 @@ def test_a_worker_is_replaced_after_a_hang_and_ends_with_the_pool():
     assert is_gone(worker)
 
 
-def test_a_crash_on_untrusted_bytes_is_a_fault_of_that_file():
-    with runner(1) as workers, workers.run_untrusted([Task([Irrep(1, 1)], crash)]) as results:
-        assert list(results) == [(Irrep(1, 1), "it makes the HDF5 library crash or hang")]
+def test_only_a_crash_that_repeats_is_a_fault_of_the_file():
+    assert (isolated(crash), isolated(crash_the_first_time)) == ("bad", "sound")
+
+
+@posix
+def test_a_pause_longer_than_the_deadline_is_no_hang():
+    with WorkerPool(1) as pool:
+        worker = psutil.Process(pool.submit(os.getpid).result())
+        result = pool.submit(be_suspended)
+        wait_until(lambda: worker.status() == psutil.STATUS_STOPPED)
+        time.sleep(0.6)
+        worker.resume()
+        assert result.result(timeout=30) == 499_500
+
+
+@posix
+def test_a_cpu_limit_is_named_and_no_file_is_blamed():
+    with pytest.raises(WorkerError, match="limit on CPU time"):
+        isolated(use_up_a_cpu_limit)
+
+
+@pytest.mark.parametrize(
+    ("status", "crashed"),
+    [(1, False), (15, False), (0xC000013A, False), (0xC0000005, True), (3, True)],
+)
+def test_on_windows_a_killed_worker_is_not_a_crash(status, crashed):
+    assert isinstance(death(status, alone=True, system="nt"), CrashError) == crashed
+
+
+def test_fewer_jobs_are_advised_only_where_there_are_several():
+    assert ["--jobs" in str(death(-9, alone)) for alone in (True, False)] == [False, True]

@@ -1,4 +1,4 @@
-import os
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -20,8 +20,10 @@ from catalog import (
     unpack,
 )
 from catalog.execution import machine
-from catalog.pipeline import steps, tasks
-from catalog.store import writer
+from catalog.pipeline import tasks
+from catalog.store import entry_files, writer
+from catalog.store.entries import IrrepEntry
+from catalog.store.index.queries import Index
 from catalog.store.layout import Folder
 from catalog.su3.representation import contents
 from tests import faults
@@ -29,6 +31,8 @@ from tests.support import (
     REFERENCE,
     file_of,
     irreps_up_to,
+    limited,
+    posix,
     python,
     snapshot,
     start,
@@ -36,8 +40,6 @@ from tests.support import (
     temporary_files,
     wait_until,
 )
-
-posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +91,7 @@ def test_no_irrep_enters_unverified(folder, monkeypatch):
         contents(rep).arrays("Vp").data[0] *= -1
         return rep
 
-    monkeypatch.setattr(tasks, "generate", faulty)
+    monkeypatch.setattr("catalog.store.entries.irrep.generate", faulty)
     with pytest.raises(CatalogError, match="failed verification"):
         build(folder, 5)
     assert len(stored_files(folder)) == len(Catalog(folder)) == 15
@@ -152,14 +154,9 @@ def test_a_killed_build_resumes(tmp_path, fingerprint_9, how, files):
 @pytest.mark.parametrize(("limit", "jobs"), [(16_000, 1), (40_000, 2)])
 def test_a_failing_write_loses_nothing(folder, fingerprint_9, limit, jobs):
     """The smaller limit stops the HDF5 files, and the larger one the index."""
-    import resource
-
-    def limited():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
-
-    process = start("build", 9, "-j", jobs, "-C", folder, preexec_fn=limited)
+    process = start("build", 9, "-j", jobs, "-C", folder, preexec_fn=limited("FSIZE", limit))
     errors = process.communicate()[1]
-    assert process.returncode == 1 and "Free some space" in errors and "Traceback" not in errors
+    assert process.returncode == 1 and "(ulimit -f)" in errors and "Traceback" not in errors
     assert len(Catalog(folder)) == 15 and list(folder.rglob("*.tmp")) == []
     assert build(folder, 9).present >= 15
     assert Catalog(folder).fingerprint == fingerprint_9 and temporary_files(folder) == []
@@ -208,7 +205,7 @@ def test_readers_see_whole_irreps_during_a_build(folder, monkeypatch):
 
 
 def test_a_task_run_twice_keeps_the_first_file(folder, monkeypatch):
-    place, irrep = Folder.at(folder), Irrep(2, 2)
+    place, irrep = Folder.at(folder), IrrepEntry((2, 2))
     before, recorded = snapshot(folder), Catalog(folder)._record(irrep)
     monkeypatch.setattr("catalog.store.hdf5.deflate._LEVEL", 0)  # so that the bytes differ
     monkeypatch.setattr("catalog.store.hdf5.writing._PLAIN_BELOW", 1)
@@ -219,7 +216,7 @@ def test_a_task_run_twice_keeps_the_first_file(folder, monkeypatch):
 @pytest.mark.parametrize(("memory", "most"), [(1, 1), (2**40, 4)])
 def test_tasks_in_flight_fit_the_memory(monkeypatch, memory, most):
     monkeypatch.setattr(machine, "available_memory", lambda: memory)
-    monkeypatch.setattr(steps, "batches", lambda irreps: [[irrep] for irrep in irreps])
+    monkeypatch.setattr(tasks, "batches", lambda irreps: [[irrep] for irrep in irreps])
     submitted, done, in_flight = [], [0], []
 
     class Counting(ThreadPoolExecutor):
@@ -250,3 +247,19 @@ def test_threads_build_the_same_catalog(fingerprint_9):
         build("new", 9, executor=threads)
         assert audit("new", executor=threads).ok
     assert Catalog("new").fingerprint == fingerprint_9
+
+
+def test_nothing_is_listed_read_or_hashed_twice(folder, monkeypatch):
+    calls = Counter()
+
+    def counting(owner, name):
+        original = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *a: calls.update([name]) or original(*a))
+
+    counting(Folder, "entry_files")
+    counting(Index, "records")
+    build(folder, 5, jobs=1)
+    assert calls == {"entry_files": 1, "records": 1}
+    counting(entry_files, "sha256")
+    counting(tasks, "sha256")
+    assert audit(folder, jobs=1).checked == calls["sha256"] == 21

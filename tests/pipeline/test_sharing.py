@@ -24,8 +24,8 @@ from catalog import (
     unpack,
 )
 from catalog.pipeline.tasks import inspect_image
-from catalog.store import records
-from catalog.store.archive import open_archive
+from catalog.store import incoming
+from catalog.store.entries import IrrepEntry
 from catalog.store.hdf5 import irreps as hdf5
 from tests.support import file_of, flip, snapshot
 
@@ -121,8 +121,8 @@ def test_members_past_the_zip_limits_use_zip64(built, monkeypatch):
     monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 5000)
     pack("all.zip", built)
     assert b"PK\x06\x06" in Path("all.zip").read_bytes()[-200:]
-    with open_archive(Path("all.zip")) as archive:
-        assert archive.read(Irrep(4, 0)) == (built / file_of(4, 0)).read_bytes()
+    with incoming.opened(Path("all.zip")) as archive:
+        assert archive.read(IrrepEntry((4, 0))) == (built / file_of(4, 0)).read_bytes()
 
 
 def test_pack_refuses_and_leaves_nothing(folder, tmp_path):
@@ -227,7 +227,7 @@ def test_a_newer_format_is_refused_by_name(members):
 def test_a_valid_irrep_in_another_convention_is_refused(members, tmp_path):
     build("mine", 0)
     rep = generate(1, 1).in_basis("gt")
-    sent = zipped(with_octet(members, hdf5.encode(rep, records.fingerprint(rep), 0.0)))
+    sent = zipped(with_octet(members, hdf5.encode(rep, IrrepEntry((1, 1)).fingerprint(rep), 0.0)))
     before = snapshot(tmp_path)
     with pytest.raises(
         DamagedError, match=r"p1q1\.h5: its numbers are not the catalog's convention"
@@ -280,7 +280,9 @@ def test_a_valid_irrep_in_another_convention_is_refused(members, tmp_path):
     ],
 )
 def test_nothing_in_a_file_is_trusted(built, edit, words):
-    assert words in inspect_image(Irrep(1, 1), edited((built / OCTET).read_bytes(), edit), False)
+    assert words in inspect_image(
+        IrrepEntry((1, 1)), edited((built / OCTET).read_bytes(), edit), False
+    )
 
 
 def test_a_file_compressed_anew_keeps_its_fingerprint(built):
@@ -288,5 +290,33 @@ def test_a_file_compressed_anew_keeps_its_fingerprint(built):
     edit = replaced(
         "states/s", data=generate(1, 1).states["s"], compression=9, chunks=(3,), shuffle=True
     )
-    ours, theirs = (inspect_image(Irrep(1, 1), x, False) for x in (image, edited(image, edit)))
+    ours, theirs = (
+        inspect_image(IrrepEntry((1, 1)), x, False) for x in (image, edited(image, edit))
+    )
     assert ours.fingerprint == theirs.fingerprint and ours.sha256 != theirs.sha256
+
+
+def test_a_folder_is_unpacked_like_a_zip_and_trusted_no_more(folder, built):
+    Path("download/inner").mkdir(parents=True)
+    theirs = folder.rename("download/inner/su3")
+    before = snapshot(theirs)
+    assert len(unpack("download", "mine")) == 15 and unpack(theirs, theirs) == []
+    assert Catalog("mine").fingerprint == Catalog(built).fingerprint and snapshot(theirs) == before
+    members = {name: (theirs / name).read_bytes() for name in (OCTET, "SHA256SUMS")}
+    for name, content in with_octet(
+        members, edited(members[OCTET], setting("Up/data", 0, 1.0))
+    ).items():
+        (theirs / name).write_bytes(content)
+    with pytest.raises(DamagedError, match="fail verification"):
+        unpack(theirs, "other")
+    assert not Path("other").exists()
+
+
+def test_a_compression_that_we_do_not_read_names_the_way_round(members):
+    with zipfile.ZipFile("sent.zip", "w", zipfile.ZIP_BZIP2) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    with pytest.raises(DamagedError, match=r"another method.*unpack the folder"):
+        unpack("sent.zip", "mine")
+    shutil.unpack_archive("sent.zip", "unzipped")
+    assert len(unpack("unzipped", "mine")) == 2

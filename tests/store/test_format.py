@@ -15,7 +15,7 @@ import pytest
 from scipy.sparse import csc_array, csr_array
 
 from catalog import Catalog, audit, build, generate, unpack
-from catalog.store import records
+from catalog.store.entries import IrrepEntry
 from catalog.store.hdf5 import deflate
 from catalog.store.hdf5 import irreps as hdf5
 from tests.support import NAMES, REFERENCE, file_of, irreps_up_to, python, sql
@@ -54,7 +54,7 @@ def documented_fingerprint(file):
 
 @pytest.mark.parametrize("pair", PINNED)
 def test_no_bit_has_moved(pair):
-    assert records.fingerprint(generate(*pair)) == PINNED[pair]
+    assert IrrepEntry(pair).fingerprint(generate(*pair)) == PINNED[pair]
 
 
 @pytest.mark.parametrize("how", ["unzipped", "unpacked"])

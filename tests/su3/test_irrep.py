@@ -130,3 +130,13 @@ def test_a_large_product():
     product = big * big
     assert sum(n * irrep.dim for irrep, n in product.items()) == big.dim**2
     assert (product[Irrep(0, 0)], product[big]) == (1, 101)
+
+
+def test_a_huge_label_is_named_or_refused_at_once():
+    assert Irrep(10**9, 10**9).name.rstrip("'") == str((10**9 + 1) ** 3)
+    # (4,0) and (2,1) share a dimension, and so do their multiples in p+1 and q+1.
+    k = 10**9 + 7
+    primes = [Irrep(x * k - 1, y * k - 1).name.count("'") for x, y in ((3, 2), (5, 1))]
+    assert primes[0] < primes[1]
+    with pytest.raises(InputError, match="no name"):
+        _ = Irrep(10**30, 1).name

@@ -2,17 +2,31 @@
 
 import shutil
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
+from typing import Any
 
-from catalog.cli.printing.output import irrep_json, print_card, print_json, table_lines
+import numpy as np
+
+from catalog.cli.printing.encoding import root_sign
+from catalog.cli.printing.output import (
+    irrep_json,
+    print_card,
+    print_json,
+    print_json_lists,
+    print_long_table,
+    table_lines,
+)
 from catalog.errors import InputError, NotFoundError
+from catalog.su3.arrays import STATE, Labels, state_table
 from catalog.su3.irrep import Irrep, facts
 from catalog.su3.labels import fraction_text
 from catalog.su3.operators import NAMES, matrix_name
+from catalog.su3.radicals import entries_in_pieces, exact_entries
 from catalog.su3.representation import Representation, contents
 
 _MOST_ENTRIES = 50
 _NARROWEST_COLUMN = 3
+_STATES_AT_ONCE = 2**14
 
 
 def chosen(matrix: str | None, exact: bool) -> str | None:
@@ -37,11 +51,16 @@ def print_irrep(irrep: Irrep, as_json: bool) -> None:
 
 def _entries(rep: Representation, name: str, exact: bool) -> Iterator[tuple[int, int, str]]:
     if exact:
-        yield from ((i, j, x.spelled()) for i, j, x in contents(rep).exact_entries(name))
+        root = root_sign()
+        yield from ((i, j, x.spelled(root)) for i, j, x in contents(rep).exact_entries(name))
         return
-    entries = contents(rep).named(name).tocoo()
-    for i, j, x in zip(entries.row, entries.col, entries.data, strict=True):
-        yield int(i), int(j), f"{x.imag:.6g}i" if x.imag else f"{x.real:.6g}"
+    for i, j, x in _numbers(contents(rep).named(name)):
+        yield i, j, f"{x.imag:.6g}i" if x.imag else f"{x.real:.6g}"
+
+
+def _numbers(matrix: Any) -> Iterator[tuple[int, int, complex]]:
+    for piece in entries_in_pieces(matrix):
+        yield from zip(*(column.tolist() for column in piece), strict=True)
 
 
 def _label(rep: Representation, row: int) -> list[str]:
@@ -59,11 +78,8 @@ def _grid(rep: Representation, name: str, exact: bool) -> list[str]:
 
 def print_matrix(rep: Representation, name: str, exact: bool, everything: bool) -> None:
     """As a grid if that fits the screen, and otherwise as a list of the nonzero entries."""
-    dim, count, width = (
-        rep.irrep.dim,
-        contents(rep).named(name).nnz,
-        shutil.get_terminal_size((100, 24)).columns,
-    )
+    dim, count = rep.irrep.dim, contents(rep).named(name).nnz
+    width = shutil.get_terminal_size((100, 24)).columns
     print(
         f"{name} of {rep.irrep} = {rep.irrep.name}, {rep.basis} basis: "
         f"{dim}×{dim}, {count:,} nonzero"
@@ -71,39 +87,45 @@ def print_matrix(rep: Representation, name: str, exact: bool, everything: bool) 
     if dim * _NARROWEST_COLUMN <= width and max(map(len, grid := _grid(rep, name, exact))) <= width:
         print(*grid, sep="\n")
         return
-    rows = [
+    rows = (
         (i, j, f"<{', '.join(_label(rep, i))}|", f"|{', '.join(_label(rep, j))}>", text)
         for i, j, text in islice(_entries(rep, name, exact), None if everything else _MOST_ENTRIES)
-    ]
+    )
     header = ("row", "column", "<s, sigma, u3|", "|s, sigma, u3>", "value")
-    print(*table_lines([header, *rows]), sep="\n")
-    if len(rows) < count:
+    print_long_table(chain([header], rows))
+    if not everything and count > _MOST_ENTRIES:
         # On stdout, so that a saved listing does not pass for the whole matrix.
-        print(f"... cut after {len(rows)} of {count:,} entries. For all, add --all or --json")
+        print(f"... cut after {_MOST_ENTRIES} of {count:,} entries. For all, add --all or --json")
+
+
+def _state_objects(rep: Representation) -> Iterator[dict[str, object]]:
+    for start in range(0, rep.irrep.dim, _STATES_AT_ONCE):
+        rows = np.arange(start, min(start + _STATES_AT_ONCE, rep.irrep.dim))
+        labels = Labels(*(column[rows] for column in contents(rep).labels))
+        for state in state_table(rep.irrep.p, rep.irrep.q, labels, rows).tolist():
+            yield dict(zip(STATE.names or (), state, strict=True))
+
+
+def _entry_objects(rep: Representation, name: str, exact: bool) -> Iterator[dict[str, object]]:
+    matrix = contents(rep).named(name)
+    radicals = exact_entries(name, matrix, contents(rep).labels.two_s)
+    for i, j, x in _numbers(matrix):
+        entry: dict[str, object] = {"row": i, "column": j, "value": x.real}
+        if name not in NAMES:
+            entry["imag"] = x.imag
+        if exact:
+            entry["exact"] = next(radicals)[2].spelled()
+        yield entry
 
 
 def print_matrix_json(rep: Representation, name: str, exact: bool) -> None:
     """Every nonzero entry at full precision; those of F1…F8 have an imaginary part too."""
-    matrix, states = contents(rep).named(name).tocoo(), rep.states
-    columns = {
-        "row": matrix.row.tolist(),
-        "column": matrix.col.tolist(),
-        "value": matrix.data.real.tolist(),
-    }
-    if name not in NAMES:
-        columns["imag"] = matrix.data.imag.tolist()
-    if exact:
-        columns["exact"] = [text for _, _, text in _entries(rep, name, exact)]
-    print_json(
-        irrep_json(rep.irrep)
-        | {
-            "matrix": name,
-            "basis": rep.basis,
-            "states": [
-                dict(zip(states.dtype.names or (), s, strict=True)) for s in states.tolist()
-            ],
-            "entries": [
-                dict(zip(columns, e, strict=True)) for e in zip(*columns.values(), strict=True)
-            ],
-        }
+    # The first of each is made now, so that an error comes before any output.
+    states, entries = _state_objects(rep), _entry_objects(rep, name, exact)
+    print_json_lists(
+        irrep_json(rep.irrep) | {"matrix": name, "basis": rep.basis},
+        {
+            "states": chain(list(islice(states, 1)), states),
+            "entries": chain(list(islice(entries, 1)), entries),
+        },
     )

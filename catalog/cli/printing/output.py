@@ -4,10 +4,13 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from catalog import Irrep
+
+_ITEMS_AT_ONCE = 2**12
 
 
 def say(message: str) -> None:
@@ -16,6 +19,19 @@ def say(message: str) -> None:
 
 def print_json(data: object) -> None:
     print(json.dumps(data, allow_nan=False))
+
+
+def print_json_lists(head: Mapping[str, object], lists: Mapping[str, Iterable[object]]) -> None:
+    """One object that ends in lists, which are written as they come and never held whole."""
+    sys.stdout.write(json.dumps(head, allow_nan=False)[:-1])
+    for name, items in lists.items():
+        sys.stdout.write(f", {json.dumps(name)}: [")
+        separator, rest = "", iter(items)
+        while piece := list(islice(rest, _ITEMS_AT_ONCE)):
+            sys.stdout.write(separator + json.dumps(piece, allow_nan=False)[1:-1])
+            separator = ", "
+        sys.stdout.write("]")
+    print("}")
 
 
 def finite(number: float) -> float | None:
@@ -36,6 +52,15 @@ def table_lines(rows: Iterable[Sequence[object]]) -> list[str]:
     return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in cells]
 
 
+def print_long_table(rows: Iterable[Sequence[object]]) -> None:
+    """`table_lines` for any number of rows. A column widens when a later piece needs it."""
+    rest, widths = iter(rows), list[int]()
+    while cells := [[str(cell) for cell in row] for row in islice(rest, _ITEMS_AT_ONCE)]:
+        needed = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        widths = list(map(max, needed, widths or needed))
+        sys.stdout.writelines("  ".join(map(str.rjust, row, widths)) + "\n" for row in cells)
+
+
 def irrep_json(irrep: "Irrep") -> dict[str, object]:
     return {
         "p": irrep.p,
@@ -46,3 +71,8 @@ def irrep_json(irrep: "Irrep") -> dict[str, object]:
         "casimir2": str(irrep.casimir2),
         "casimir3": str(irrep.casimir3),
     }
+
+
+def describe(filters: Mapping[str, object]) -> str:
+    """The filters that were given, for the message that nothing passed them."""
+    return ",".join(f" {words} {value}" for words, value in filters.items() if value is not None)

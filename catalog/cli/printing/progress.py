@@ -1,5 +1,6 @@
 """Progress on stderr: a bar on a terminal, and plain lines elsewhere."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -9,26 +10,30 @@ from datetime import timedelta
 from catalog.cli.printing.output import say
 
 _SECONDS_BETWEEN_LINES = 5
+_SECONDS_OF_SILENCE = 1
 
 
 class _Display:
-    def __init__(self, verb: str, stack: ExitStack) -> None:
-        self._verb, self._stack = verb, stack
-        self._started = self._last_line = 0.0
+    def __init__(self, verb: str, noun: str | None, stack: ExitStack) -> None:
+        self._verb, self._noun, self._stack = verb, noun, stack
+        self._started, self._last_line = time.monotonic(), -math.inf
         self._draw: Callable[[float, str], None] | None = None
 
     def __call__(self, done: int, total: int, fraction: float) -> None:
         now = time.monotonic()
-        text = f"{done:,} of {total:,} irreps, {fraction:.0%} of the work"
-        if done == 0:
+        text = f"{done:,} of {total:,} {self._noun}, " * bool(self._noun)
+        text += f"{fraction:.0%} of the work"
+        if fraction == 0:
             self._started = now
-        elif done < total:
+        elif fraction < 1:
             left = (now - self._started) * (1 - fraction) / fraction
             text += f", ETA {timedelta(seconds=round(left))}"
+        if self._noun is None and now - self._started < _SECONDS_OF_SILENCE:
+            return
         if sys.stderr.isatty():
             self._draw = self._draw or self._open_bar()
             self._draw(fraction, text)
-        elif done in (0, total) or now - self._last_line >= _SECONDS_BETWEEN_LINES:
+        elif fraction in (0, 1) or now - self._last_line >= _SECONDS_BETWEEN_LINES:
             self._last_line = now
             say(f"{self._verb}: {text}")
 
@@ -43,6 +48,7 @@ class _Display:
 
 
 @contextmanager
-def shown(verb: str) -> Iterator[Callable[[int, int, float], None]]:
+def shown(verb: str, noun: str | None = "files") -> Iterator[Callable[[int, int, float], None]]:
+    """Work that counts no `noun` is mostly over at once, and is shown only if it lasts."""
     with ExitStack() as stack:
-        yield _Display(verb, stack)
+        yield _Display(verb, noun, stack)

@@ -2,9 +2,7 @@
 
 import sys
 from collections.abc import Iterable
-from functools import lru_cache
 
-from catalog.cli.printing.output import say
 from catalog.su3.arrays import STATE, States
 from catalog.su3.labels import fraction_text
 
@@ -12,9 +10,9 @@ _LINE = "{:>3} {:>3} {:>6} {:>6} {:>6} {:>7} {:>8}\n"
 _OBJECT = "{{" + ", ".join(f'"{name}": {{}}' for name in STATE.names or ()) + "}}"
 
 
-def print_states(pieces: Iterable[States], as_json: bool) -> None:
-    """Nothing is printed before the first piece has been read, so an error there stands alone."""
-    text, started = lru_cache(maxsize=None)(fraction_text), False
+def print_states(pieces: Iterable[States], as_json: bool) -> bool:
+    """Whether there was any. Nothing is printed before the first piece has been read."""
+    text, started = fraction_text, False
     for piece in pieces:
         if as_json:
             objects = (_OBJECT.format(*state) for state in piece.tolist())
@@ -29,5 +27,4 @@ def print_states(pieces: Iterable[States], as_json: bool) -> None:
         started = True
     if as_json:
         print("]" if started else "[]")
-    elif not started:
-        say("No state matches")
+    return started

@@ -11,9 +11,17 @@ from contextlib import contextmanager
 from typing import Any
 
 from catalog.errors import DamagedError
-from catalog.store.hdf5.reading import member, opened, read_array, read_attribute, read_number
+from catalog.store.entries import IrrepEntry
+from catalog.store.hdf5.reading import (
+    check_version,
+    member,
+    opened,
+    read_array,
+    read_attribute,
+    read_number,
+)
 from catalog.store.hdf5.writing import file_image
-from catalog.store.layout import FORMAT_VERSION, Folder, file_of, refuse_newer
+from catalog.store.layout import Folder
 from catalog.su3.arrays import Csr, Labels, check_indices, same_bits
 from catalog.su3.contents import InMemory
 from catalog.su3.irrep import Irrep
@@ -40,7 +48,7 @@ def encode(rep: Representation, fingerprint: str, max_error: float) -> bytes:
         for part, array in contents(rep).arrays(name)._asdict().items()
     } | {f"states/{part}": array for part, array in contents(rep).labels._asdict().items()}
     header = {
-        "format_version": FORMAT_VERSION, "p": rep.irrep.p, "q": rep.irrep.q,
+        "format_version": IrrepEntry.FORMAT, "p": rep.irrep.p, "q": rep.irrep.q,
         "convention": CONVENTION, "max_error": max_error, "fingerprint": fingerprint,
     }  # fmt: skip
     groups = {name: _sparse_attributes(name, rep.irrep.dim) for name in NAMES}
@@ -53,10 +61,7 @@ def encode(rep: Representation, fingerprint: str, max_error: float) -> bytes:
 
 
 def _check_header(root: Any, irrep: Irrep) -> None:
-    version = read_number(root, "format_version", "i")
-    refuse_newer(version, file_of(irrep))
-    if version != FORMAT_VERSION:
-        raise DamagedError(f"there is no format version {version}")
+    check_version(root, IrrepEntry.of(irrep))
     p, q = read_number(root, "p", "i"), read_number(root, "q", "i")
     if (p, q) != (irrep.p, irrep.q):
         raise DamagedError(f"it holds ({p},{q}), not {irrep}")
@@ -131,4 +136,4 @@ class LazyFile:
             with opened(self._image) as root:
                 yield root
         except DamagedError as cause:
-            raise self._folder.damaged(file_of(self._irrep), cause) from cause
+            raise self._folder.damaged(IrrepEntry.of(self._irrep).file, cause) from cause

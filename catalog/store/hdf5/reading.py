@@ -12,7 +12,9 @@ from h5py._objects import phil
 from numpy.typing import NDArray
 
 from catalog.errors import CatalogError, DamagedError
+from catalog.store.entries import Entry
 from catalog.store.hdf5.deflate import inflate
+from catalog.store.layout import refuse_newer
 
 _ANY_CHUNK = 2**20  # numbers; a chunk may exceed a small dataset, but not by much
 _FILTERS = {h5z.FILTER_DEFLATE, h5z.FILTER_SHUFFLE, h5z.FILTER_FLETCHER32}
@@ -60,6 +62,13 @@ def read_number(parent: Any, name: str, kind: str) -> Any:
     value = np.empty((), f"{kind}8")
     attribute.read(value)
     return value.item()
+
+
+def check_version(root: Any, entry: Entry) -> None:
+    version = read_number(root, "format_version", "i")
+    refuse_newer(version, entry.file)
+    if version != entry.FORMAT:
+        raise DamagedError(f"it gives the format version {version}, not {entry.FORMAT}")
 
 
 def read_array(parent: Any, path: str, most: int, dtype: str | None = None) -> NDArray[Any]:

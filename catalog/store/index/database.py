@@ -1,20 +1,30 @@
 """Connections to an index."""
 
+import errno
 import os
 import sqlite3
 import weakref
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import quote_from_bytes
 
 from sqlalchemy import Connection, Engine, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from catalog.errors import DamagedError
+from catalog.files import os_errors
+from catalog.store.layout import Folder
 
 ERRORS = (DBAPIError, sqlite3.Error, UnicodeDecodeError)
+
+T = TypeVar("T")
+
+
+def error_name(error: BaseException) -> str:
+    """SQLite's name for an error, such as SQLITE_IOERR_READ."""
+    return str(getattr(getattr(error, "orig", error), "sqlite_errorname", ""))
 
 
 def engine(path: Path, *, writable: bool) -> Engine:
@@ -31,8 +41,12 @@ def engine(path: Path, *, writable: bool) -> Engine:
     address += "?nolock=1" if writable else "?mode=ro&immutable=1"
 
     def connect() -> sqlite3.Connection:
-        # A stream of states may be read on by another thread than the one that began it.
-        return sqlite3.connect(address, uri=True, check_same_thread=False)
+        try:  # A kept connection may be used next by another thread.
+            return sqlite3.connect(address, uri=True, check_same_thread=False)
+        except sqlite3.Error as error:
+            Folder.at(path.parent).require_short_path()
+            path.open("rb").close()  # SQLite does not say why; this does
+            raise OSError(errno.EIO, cause_of(error)) from error
 
     return create_engine("sqlite://", creator=connect, poolclass=NullPool)
 
@@ -49,24 +63,37 @@ class Reader:
         self._idle: list[tuple[object, Connection]] = []
         weakref.finalize(self, _close_all, self._idle)
 
-    @contextmanager
-    def connection(self) -> Iterator[Connection]:
-        """Every sign of a broken file becomes a `DamagedError` with its cause."""
-        try:
-            status = self._path.stat()
-            identity = (os.getpid(), status.st_ino, status.st_size, status.st_mtime_ns)
-            connection = self._kept(identity) or self._engine.connect()
+    def ask(self, question: Callable[[Connection], T]) -> T:
+        """Every sign of a broken file becomes a `DamagedError` with its cause.
+
+        A failure is believed only on a second, new connection. On NFS the file of an open one is
+        gone once another machine has replaced it.
+        """
+        with suppress(*ERRORS, OSError, DamagedError):
+            return self._answer(question)
+        self.close()
+        with os_errors("read", self._path):
             try:
-                yield connection
-            except BaseException:
-                connection.close()
-                raise
-            if self._idle or os.name == "nt":  # Windows cannot replace a file that is open
-                connection.close()
-            else:
-                self._idle.append((identity, connection))
-        except (*ERRORS, FileNotFoundError) as error:
-            raise DamagedError(cause_of(error)) from error
+                return self._answer(question)
+            except (*ERRORS, FileNotFoundError) as error:
+                if error_name(error).startswith("SQLITE_IOERR"):
+                    raise OSError(errno.EIO, cause_of(error)) from error
+                raise DamagedError(cause_of(error)) from error
+
+    def _answer(self, question: Callable[[Connection], T]) -> T:
+        status = self._path.stat()
+        identity = (os.getpid(), status.st_ino, status.st_size, status.st_mtime_ns)
+        connection = self._kept(identity) or self._engine.connect()
+        try:
+            answer = question(connection)
+        except BaseException:
+            connection.close()
+            raise
+        if self._idle or os.name == "nt":  # Windows cannot replace a file that is open
+            connection.close()
+        else:
+            self._idle.append((identity, connection))
+        return answer
 
     def _kept(self, identity: object) -> Connection | None:
         with suppress(IndexError):

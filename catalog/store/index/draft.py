@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import Connection, Table
 
+from catalog.errors import StorageError
 from catalog.limits import MAX_LEVEL
 from catalog.store.index import database, queries, schema
 from catalog.store.index.database import fetch
-from catalog.store.layout import APPLICATION_ID, FORMAT_VERSION, INDEX, Folder
+from catalog.store.layout import APPLICATION_ID, INDEX, Folder
 from catalog.store.records import Record
-from catalog.su3.basis import multiplets
+from catalog.su3.arrays import Ints
 
 _CACHE_KIB = 2**18
 _ROWS_PER_STATEMENT = (32, 1)  # within the 999 parameters that older SQLite allows
@@ -30,10 +31,8 @@ class Draft:
             connection.exec_driver_sql(f"PRAGMA {pragma}").close()
         if fresh:
             connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
-            connection.exec_driver_sql(f"PRAGMA user_version = {FORMAT_VERSION}")
-            for table in schema.metadata.sorted_tables:
-                table.create(connection)
-            connection.exec_driver_sql(schema.STATES_VIEW)
+        self._version = queries.format_version(connection)
+        self._upgrade(1)
         # Which (2s, 3Y) have their labels already; a negative 3Y counts from the end.
         self._labelled = np.zeros((MAX_LEVEL + 1, 4 * MAX_LEVEL + 1), bool)
         known = (
@@ -44,20 +43,38 @@ class Draft:
             self._labelled[int(two_s), int(three_y)] = True
 
     def add(self, record: Record) -> None:
-        found = multiplets(record.irrep)
-        self._insert(schema.irreps, schema.irrep_row(record), "REPLACE")
-        self._insert(schema.multiplets, np.stack(found, axis=1).ravel().tolist())
-        new = found.take(np.flatnonzero(~self._labelled[found.two_s, found.three_y]))
-        keys = schema.rows_of((new.two_s, new.three_y))
+        entry, tables = record.entry, schema.metadata.tables
+        self._upgrade(entry.FORMAT)
+        self._insert(tables[entry.FOLDER], schema.entry_row(record), "REPLACE")
+        rows = entry.derived_rows()
+        self._insert(tables[entry.DERIVED_TABLE], rows.ravel().tolist())
+        if schema.multiplets.name == entry.DERIVED_TABLE:
+            self._add_labels(rows[:, 2], rows[:, 3])
+
+    def _upgrade(self, version: int) -> None:
+        """An index has the oldest format that holds its entries, so that older releases read it."""
+        while self._version < version:
+            self._version += 1
+            for table in schema.PARTS[self._version].tables:
+                table.create(self._connection)
+            for view in schema.PARTS[self._version].views.values():
+                self._connection.exec_driver_sql(view)
+            self._connection.exec_driver_sql(f"PRAGMA user_version = {self._version}")
+
+    def _add_labels(self, two_s: Ints, three_y: Ints) -> None:
+        new = ~self._labelled[two_s, three_y]
+        keys = schema.rows_of((two_s[new], three_y[new]))
         for start in range(0, len(keys), _MULTIPLETS_AT_ONCE):
             rows = (schema.label_rows(*key) for key in keys[start : start + _MULTIPLETS_AT_ONCE])
             self._insert(schema.labels, [x for multiplet in rows for row in multiplet for x in row])
-        self._labelled[new.two_s, new.three_y] = True
+        self._labelled[two_s, three_y] = True
 
     def sealed(self) -> Path:
         """The file, complete up to the last `add`."""
         self._connection.execute(schema.seal.delete())
-        self._insert(schema.seal, [schema.seal_of(queries.irrep_rows(self._connection))])
+        self._insert(
+            schema.seal, [schema.seal_of(row for _, row in queries.entry_rows(self._connection))]
+        )
         self._connection.commit()
         return self._path
 
@@ -97,7 +114,24 @@ def drafting(path: Path, start_from: Folder | None) -> Iterator[Draft]:
                 if not connection.closed:
                     connection.invalidate()  # closes without ROLLBACK, which needs a journal
     except database.ERRORS as error:
-        cause = database.cause_of(error)
-        if start_from is None or any(word in cause for word in ("disk is full", "I/O error")):
+        cause, name = database.cause_of(error), database.error_name(error)
+        if name == "SQLITE_FULL":
             raise OSError(errno.ENOSPC, cause) from error
+        if name.startswith("SQLITE_IOERR"):
+            raise _system_error(path) or OSError(errno.EIO, cause) from error
+        if start_from is None:
+            raise StorageError(
+                f"SQLite cannot make an index in {path.parent}: {cause} ({name}). "
+                "Try a folder on another file system"
+            ) from error
         raise start_from.damaged(INDEX, cause) from error
+
+
+def _system_error(draft: Path) -> OSError | None:
+    """SQLite calls a quota, a limit on file sizes and a bad disk alike. Writing on tells which."""
+    try:
+        with draft.open("ab") as file:
+            file.write(bytes(2**16))
+    except OSError as error:
+        return error
+    return None

@@ -1,48 +1,62 @@
 """Questions to the index.
 
 SQLite does not notice a changed value, and hashing the whole index would make opening slow. So
-each answer is checked before it is handed on: the list of irreps against its seal, and
+each answer is checked before it is handed on: the list of entries against its seal, and
 multiplets against the count and the positions that they must have.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain, groupby
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from sqlalchemy import Connection
 
 from catalog.errors import DamagedError
+from catalog.store.entries import KINDS, Entry
 from catalog.store.index import database, schema
 from catalog.store.index.database import fetch
 from catalog.store.layout import INDEX, Folder
-from catalog.store.records import Record
+from catalog.store.records import Record, Records
 from catalog.su3.arrays import Ints
 from catalog.su3.basis import Multiplets, are_genuine, count_multiplets
 from catalog.su3.irrep import Irrep
 
-_IRREPS = f"SELECT {', '.join(schema.irreps.c.keys())} FROM irreps"
-_MULTIPLETS = f"SELECT {', '.join(schema.multiplets.c.keys())} FROM multiplets"
 _IRREPS_PER_QUERY = 16
+
+T = TypeVar("T")
 
 
 class _Listing(NamedTuple):
     seal: object
-    records: dict[Irrep, Record]
+    records: Records
 
 
-def irrep_rows(connection: Connection) -> list[schema.Row]:
-    return fetch(connection, f"{_IRREPS} ORDER BY p, q")
+def format_version(connection: Connection) -> int:
+    return int(fetch(connection, "PRAGMA user_version")[0][0])
+
+
+def rows(connection: Connection, table: str, condition: str, *values: int) -> list[schema.Row]:
+    """Columns are asked for by name, so that a table that has lost one is an error."""
+    columns = ", ".join(schema.metadata.tables[table].c.keys())
+    return fetch(connection, f"SELECT {columns} FROM {table} WHERE {condition}", *values)
+
+
+def entry_rows(connection: Connection) -> list[tuple[type[Entry], schema.Row]]:
+    """The row of every entry and its kind, in the order of the seal."""
+    version = format_version(connection)
+    return [
+        (kind, row)
+        for kind in KINDS
+        if version >= kind.FORMAT
+        for row in rows(connection, kind.FOLDER, "1 ORDER BY 1, 2, 3, 4")
+    ]
 
 
 def stored_seal(connection: Connection) -> object:
     rows = fetch(connection, "SELECT sha256 FROM seal")
     return rows[0][0] if len(rows) == 1 else None
-
-
-def multiplet_rows(connection: Connection, condition: str, *values: int) -> list[schema.Row]:
-    return fetch(connection, f"{_MULTIPLETS} WHERE {condition}", *values)
 
 
 class Index:
@@ -53,14 +67,12 @@ class Index:
         self._reader = database.Reader(folder.root / INDEX)
         self._listing: _Listing | None = None
 
-    @contextmanager
-    def _connection(self) -> Iterator[Connection]:
+    def _ask(self, question: Callable[[Connection], T]) -> T:
         try:
-            if fault := self._folder.index_header_fault():
+            if self._folder.format_version() is None:
                 self._folder.require_catalog()
-                raise DamagedError(fault)
-            with self._reader.connection() as connection:
-                yield connection
+                raise DamagedError(self._folder.index_fault())
+            return self._reader.ask(question)
         except DamagedError as cause:
             raise self._folder.damaged(INDEX, cause) from cause
 
@@ -69,28 +81,35 @@ class Index:
 
     def check(self) -> None:
         """Raise unless there is an index that SQLite can open."""
-        with self._connection() as connection:
-            stored_seal(connection)
+        self._ask(stored_seal)
 
-    def records(self) -> dict[Irrep, Record]:
-        """Every irrep in order. The dictionary is shared: callers must not change it."""
-        with self._connection() as connection:
-            seal, listing = stored_seal(connection), self._listing
-            if listing is None or listing.seal != seal:
-                rows = irrep_rows(connection)
-                if schema.seal_of(rows) != seal:
-                    raise DamagedError("its table of irreps has been altered")
-                listing = _Listing(seal, {r.irrep: r for r in map(schema.record_of, rows)})
-                self._listing = listing
-            return listing.records
+    def records(self) -> Records:
+        """Every entry in order. The dictionary is shared: callers must not change it."""
+        return self._ask(self._records)
 
-    def record(self, irrep: Irrep) -> Record | None:
-        """One irrep's record, unchecked but for its absence: the file must match its hash."""
-        with self._connection() as connection:
-            rows = fetch(connection, f"{_IRREPS} WHERE p = ? AND q = ?", irrep.p, irrep.q)
-        if rows and isinstance(rows[0][6], str):
-            return Record(irrep, *rows[0][5:])
-        return self.records().get(irrep)
+    def _records(self, connection: Connection) -> Records:
+        seal, listing = stored_seal(connection), self._listing
+        if listing is None or listing.seal != seal:
+            found = entry_rows(connection)
+            if schema.seal_of(row for _, row in found) != seal:
+                raise DamagedError("its list of files has been altered")
+            records = (schema.record_of(kind(row[: kind.KEY_SIZE]), row) for kind, row in found)
+            listing = self._listing = _Listing(seal, {record.entry: record for record in records})
+        return listing.records
+
+    def record(self, entry: Entry) -> Record | None:
+        """One entry's record, unchecked but for its absence: the file must match its hash."""
+
+        def question(connection: Connection) -> Record | None:
+            if entry.FORMAT == 1 or format_version(connection) >= entry.FORMAT:
+                for row in rows(
+                    connection, entry.FOLDER, schema.key_condition(type(entry)), *entry.key
+                ):
+                    if isinstance((record := schema.record_of(entry, row)).sha256, str):
+                        return record
+            return self._records(connection).get(entry)
+
+        return self._ask(question)
 
     def multiplets(
         self, irreps: list[Irrep], two_s: int | None, three_y: int | None
@@ -99,24 +118,26 @@ class Index:
 
         They come in batches of bounded size, by irrep and then by row.
         """
-        filters = {"two_s": two_s, "three_y": three_y}
-        condition = "".join(
-            f" AND {key} = ?" for key, value in filters.items() if value is not None
-        )
-        values = [value for value in filters.values() if value is not None]
-        with self._connection() as connection:
-            for batch in _batches(irreps, few_each=three_y is not None):
-                p, q = np.array([(irrep.p, irrep.q) for irrep in batch]).T
-                if p[0] == p[-1]:
-                    where, bounds = "p = ? AND q BETWEEN ? AND ?", [p[0], q[0], q[-1]]
-                else:  # +p keeps the planner on the index by label
-                    where, bounds = "+p BETWEEN ? AND ? AND q <= ?", [p[0], p[-1], q.max()]
-                rows = multiplet_rows(connection, where + condition, *map(int, bounds), *values)
-                found = _of_irreps(rows, p, q)
-                expected = count_multiplets(p, q, two_s, three_y).sum()
-                if not _is_sound(found, expected, two_s, three_y):
-                    raise DamagedError("its table of multiplets has been altered")
-                yield found
+        for batch in _batches(irreps, few_each=three_y is not None):
+            yield self._ask(partial(_multiplets, batch, two_s, three_y))
+
+
+def _multiplets(
+    irreps: list[Irrep], two_s: int | None, three_y: int | None, connection: Connection
+) -> Multiplets:
+    p, q = np.array([(irrep.p, irrep.q) for irrep in irreps]).T
+    if p[0] == p[-1]:
+        where, values = "p = ? AND q BETWEEN ? AND ?", [p[0], q[0], q[-1]]
+    else:  # +p keeps the planner on the index by label
+        where, values = "+p BETWEEN ? AND ? AND q <= ?", [p[0], p[-1], q.max()]
+    for column, value in (("two_s", two_s), ("three_y", three_y)):
+        if value is not None:
+            where += f" AND {column} = ?"
+            values.append(value)
+    found = _of_irreps(rows(connection, "multiplets", where, *map(int, values)), p, q)
+    if not _is_sound(found, count_multiplets(p, q, two_s, three_y).sum(), two_s, three_y):
+        raise DamagedError("its table of multiplets has been altered")
+    return found
 
 
 def _batches(irreps: list[Irrep], few_each: bool) -> Iterator[list[Irrep]]:

@@ -1,14 +1,13 @@
-"""The tables of the index, and the rows that an irrep's record gives them."""
+"""The tables of the index, and the rows that an entry's record gives them."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import REAL, Column, Index, Integer, MetaData, Table, Text
 
-from catalog.store.layout import file_of
+from catalog.store.entries import Entry
 from catalog.store.records import Record, sha256
-from catalog.su3.irrep import Irrep
 
 Row = tuple[Any, ...]
 
@@ -28,10 +27,9 @@ def _table(name: str, key: int, /, **columns: Any) -> Table:
     )
 
 
-irreps = _table(
-    "irreps", 2, p=Integer, q=Integer, dim=Integer, name=Text, file=Text,
-    size=Integer, sha256=Text, fingerprint=Text, max_error=REAL,
-)  # fmt: skip
+_FILE = {"file": Text, "size": Integer, "sha256": Text, "fingerprint": Text, "max_error": REAL}
+
+irreps = _table("irreps", 2, p=Integer, q=Integer, dim=Integer, name=Text, **_FILE)
 multiplets = _table(
     "multiplets", 4, p=Integer, q=Integer, two_s=Integer, three_y=Integer, first_row=Integer
 )
@@ -44,20 +42,36 @@ Index(
 )
 Index("labels_by_weight", labels.c.sigma, labels.c.u3, labels.c.s)
 
-STATES_VIEW = """\
+_STATES_VIEW = """\
 CREATE VIEW states AS
 SELECT m.p AS p, m.q AS q, l.s AS s, l.sigma AS sigma, l.u3 AS u3, l.three_y / 3.0 AS y,
     m.first_row + CAST(l.s + CASE WHEN m.p < m.q THEN l.sigma ELSE -l.sigma END AS INTEGER) AS "row"
 FROM multiplets AS m JOIN labels AS l ON l.two_s = m.two_s AND l.three_y = m.three_y"""
 
 
-def irrep_row(record: Record) -> Row:
-    irrep = record.irrep
-    return (irrep.p, irrep.q, irrep.dim, irrep.name, file_of(irrep), *record[1:])
+class Part(NamedTuple):
+    tables: tuple[Table, ...]
+    views: dict[str, str]
 
 
-def record_of(row: Sequence[Any]) -> Record:
-    return Record(Irrep(row[0], row[1]), *row[5:])
+# What each format version adds to the one before.
+PARTS = {1: Part((irreps, labels, multiplets, seal), {"states": _STATES_VIEW})}
+
+
+def entry_row(record: Record) -> Row:
+    entry = record.entry
+    return (*entry.key, *entry.description(), entry.file, *record[1:])
+
+
+def record_of(entry: Entry, row: Sequence[Any]) -> Record:
+    return Record(entry, *row[-4:])
+
+
+def key_condition(kind: type[Entry]) -> str:
+    """SQL that picks one entry's rows, in its own table and in the derived one."""
+    return " AND ".join(
+        f"{name} = ?" for name in metadata.tables[kind.FOLDER].c.keys()[: kind.KEY_SIZE]
+    )
 
 
 def label_rows(two_s: int, three_y: int) -> list[Row]:
@@ -72,6 +86,6 @@ def rows_of(columns: Iterable[np.ndarray[Any, Any]]) -> list[Row]:
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
-def seal_of(irrep_rows: Iterable[Sequence[Any]]) -> str:
-    """SHA-256 of the table `irreps` in key order. It tells a lost row from an absent irrep."""
-    return sha256("".join("\t".join(map(str, row)) + "\n" for row in irrep_rows).encode())
+def seal_of(entry_rows: Iterable[Sequence[Any]]) -> str:
+    """SHA-256 of the entries' tables in key order. It tells a lost row from an absent entry."""
+    return sha256("".join("\t".join(map(str, row)) + "\n" for row in entry_rows).encode())

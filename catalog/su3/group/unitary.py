@@ -39,7 +39,9 @@ def special_unitary(U: ArrayLike) -> Complexes:
     if not (distance <= _TOLERANCE).all():
         worst = np.unravel_index(np.argmax(distance), distance.shape)
         place = str([int(i) for i in worst]) if worst else ""
-        advice = "Divide it by det(U)**(1/3)" if unitarity[worst] <= _TOLERANCE else "Check it"
+        advice = (
+            "Divide it by det(U)**(1/3)" if unitarity[worst] <= _TOLERANCE else "Make it unitary"
+        )
         raise InputError(
             f"U{place} is not special unitary: its distance is {distance[worst]:.2g} "
             f"(|U†U − 1| = {unitarity[worst]:.2g}, |det U − 1| = {determinant[worst]:.2g}), "
@@ -53,9 +55,12 @@ def special_unitary(U: ArrayLike) -> Complexes:
 def exponential(theta: ArrayLike) -> Complexes:
     """exp(i θₐλᵃ/2) for θ of shape (..., 8)."""
     angles = finite_array(theta, "theta")
-    if angles.shape[-1:] != (8,) or angles.imag.any():
+    if angles.shape[-1:] != (8,):
+        raise InputError(f"theta has shape {angles.shape}. Give eight angles, or a stack (..., 8)")
+    if angles.imag.any():
         raise InputError(
-            f"theta must be eight real numbers, or a stack (..., 8); its shape is {angles.shape}"
+            "theta is complex, and exp(i θ·F) is in SU(3) only for real angles. "
+            "Give real ones: the factor i is supplied here"
         )
     t = np.moveaxis(angles.real, -1, 0) / 2
     h = np.zeros((*angles.shape[:-1], 3, 3), np.complex128)  # eigh reads the lower triangle

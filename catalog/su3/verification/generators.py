@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.limits import MAX_LEVEL
+from catalog.limits import MAX_LEVEL, within_memory
 from catalog.su3.arrays import Floats, Labels, States
 from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
 from catalog.su3.representation import Representation, contents
@@ -80,6 +80,7 @@ def _residuals(matrices: Mapping[str, Any]) -> Residuals:
     return SparseResiduals(matrices)
 
 
+@within_memory("the verification")
 def examine(
     matrices: Mapping[str, Any],
     claim: Irrep | None,

@@ -147,12 +147,10 @@ def test_what_is_not_special_unitary_is_refused(U, words):
 
 def test_wrong_angles_vectors_and_sizes_are_refused():
     rep = generate(1, 0)
-    for call in (
-        lambda: rep.exp(np.ones(7)),
-        lambda: rep.exp(1j * np.ones(8)),
-        lambda: rep.apply(V, np.ones(4)),
-    ):
+    for call in (lambda: rep.exp(np.ones(7)), lambda: rep.apply(V, np.ones(4))):
         with pytest.raises(InputError, match="shape"):
             call()
+    with pytest.raises(InputError, match=r"^theta is complex"):
+        rep.exp(1j * np.ones(8))
     with pytest.raises(LimitError, match=r"14\.2 GB.*apply"):
         generate(30, 30).D(V)

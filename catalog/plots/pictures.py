@@ -1,21 +1,13 @@
-"""Pictures of an irrep."""
+"""The three pictures of an irrep. Each draws on a figure and returns its subject."""
 
 from __future__ import annotations
 
-import io
 from collections import defaultdict
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from catalog import files
-from catalog.errors import InputError
-from catalog.extras import require
-from catalog.files import PathLike
 from catalog.su3.blocks import multiplet_order, region
-from catalog.su3.generators import as_representation
-from catalog.su3.irrep import IrrepLike
 from catalog.su3.labels import fraction_text
 from catalog.su3.operators import superscript
 from catalog.su3.representation import Representation, contents
@@ -23,8 +15,6 @@ from catalog.su3.representation import Representation, contents
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMATS = (".png", ".svg", ".pdf")
-_DPI = 150
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _REGIONS = {
     "utc": ("upper top cap", "#56B4E9"),
@@ -153,42 +143,4 @@ def _matrices(figure: Figure, rep: Representation) -> str:
     return "Nonzero entries"
 
 
-_KINDS = {"weights": _weights, "blocks": _blocks, "matrices": _matrices}
-
-
-def _png(figure: Figure) -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", bbox_inches="tight")
-    return image.getvalue()
-
-
-def plot(
-    rep: Representation | IrrepLike,
-    kind: str = "weights",
-    *,
-    file: PathLike | None = None,
-    force: bool = False,
-) -> Figure:
-    """The Matplotlib figure of an irrep's "weights", "blocks" (constants) or "matrices".
-
-    With `file`, it is also saved as PNG, SVG or PDF, over an existing file only with `force`.
-
-    >>> plot("10").get_suptitle()
-    'Weights and their multiplicities: (3,0) = 10'
-    """
-    path = None if file is None else files.as_path(file)
-    if kind not in _KINDS:
-        raise InputError(f"There is no picture {kind!r}. Choose from {' '.join(_KINDS)}")
-    if path is not None and path.suffix.lower() not in _FORMATS:
-        raise InputError(f"{path} names no picture format. End it in one of {' '.join(_FORMATS)}")
-    rep = as_representation(rep)
-    # Made without pyplot, the figure needs no display and leaves no global state.
-    figure: Figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
-    subject = _KINDS[kind](figure, rep)
-    basis = ", Gelfand–Tsetlin basis" if rep.basis == "gt" and kind != "weights" else ""
-    figure.suptitle(f"{subject}: {rep.irrep} = {rep.irrep.name}{basis}")
-    vars(figure)["_repr_png_"] = partial(_png, figure)  # a notebook draws only pyplot's by itself
-    if path is not None:
-        with files.outputs([path], force) as (temporary,):
-            figure.savefig(temporary, format=path.suffix[1:].lower(), dpi=_DPI, bbox_inches="tight")
-    return figure
+KINDS = {"weights": _weights, "blocks": _blocks, "matrices": _matrices}

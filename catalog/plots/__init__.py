@@ -1,0 +1,64 @@
+"""Pictures of an irrep."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from catalog import files
+from catalog.errors import InputError
+from catalog.files import PathLike
+from catalog.plots.pictures import KINDS
+from catalog.plots.rendering import new_figure, rendered
+from catalog.su3.generators import as_representation
+from catalog.su3.irrep import IrrepLike
+from catalog.su3.representation import Representation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FORMATS = (".png", ".svg", ".pdf")
+_DPI = 150
+
+
+def _drawn(rep: Representation, kind: str) -> Figure:
+    figure = new_figure()
+    subject = KINDS[kind](figure, rep)
+    basis = ", Gelfand–Tsetlin basis" if rep.basis == "gt" and kind != "weights" else ""
+    figure.suptitle(f"{subject}: {rep.irrep} = {rep.irrep.name}{basis}")
+    # A notebook draws only pyplot's figures by itself.
+    vars(figure)["_repr_png_"] = partial(_png, figure, rep, kind)
+    return figure
+
+
+def _png(figure: Figure, rep: Representation, kind: str) -> bytes:
+    return rendered(figure, partial(_drawn, rep, kind), format="png")[1]
+
+
+def plot(
+    rep: Representation | IrrepLike,
+    kind: str = "weights",
+    *,
+    file: PathLike | None = None,
+    force: bool = False,
+) -> Figure:
+    """The Matplotlib figure of an irrep's "weights", "blocks" (constants) or "matrices".
+
+    With `file`, it is also saved as PNG, SVG or PDF, over an existing file only with `force`.
+
+    >>> plot("10").get_suptitle()
+    'Weights and their multiplicities: (3,0) = 10'
+    """
+    path = None if file is None else files.as_path(file)
+    if kind not in KINDS:
+        raise InputError(f"There is no picture {kind!r}. Choose from {' '.join(KINDS)}")
+    if path is not None and path.suffix.lower() not in _FORMATS:
+        raise InputError(f"{path} names no picture format. End it in one of {' '.join(_FORMATS)}")
+    rep = as_representation(rep)
+    figure = _drawn(rep, kind)
+    if path is not None:
+        with files.outputs([path], force) as (temporary,):
+            options = {"format": path.suffix[1:].lower(), "dpi": _DPI}
+            figure, image = rendered(figure, partial(_drawn, rep, kind), **options)
+            temporary.write_bytes(image)
+    return figure

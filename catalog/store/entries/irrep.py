@@ -1,0 +1,111 @@
+"""Irreps as entries."""
+
+import hashlib
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from catalog.limits import MAX_LEVEL
+from catalog.store.entries.entry import Cost, Entry, Held, Made
+from catalog.store.layout import IRREPS
+from catalog.su3.arrays import Ints
+from catalog.su3.basis import multiplets
+from catalog.su3.generators import generate
+from catalog.su3.irrep import Irrep
+from catalog.su3.operators import INDEPENDENT
+from catalog.su3.representation import Representation, contents
+from catalog.su3.verification.generators import tolerance_for, verify
+
+
+class IrrepEntry(Entry):
+    """The key is (p, q)."""
+
+    NOUN, FOLDER, KEY_SIZE, FORMAT, DERIVED_TABLE = "irrep", IRREPS, 2, 1, "multiplets"
+    MODULES = ("catalog.store.hdf5.irreps",)
+
+    @classmethod
+    def of(cls, irrep: Irrep) -> Self:
+        return cls((irrep.p, irrep.q))
+
+    @cached_property
+    def irrep(self) -> Irrep:
+        return Irrep(*self.key)
+
+    def __str__(self) -> str:
+        return str(self.irrep)
+
+    @property
+    def file(self) -> str:
+        return "{}/{:03d}/p{}q{}.h5".format(IRREPS, sum(self.key), *self.key)
+
+    @property
+    def is_allowed(self) -> bool:
+        return sum(self.key) <= MAX_LEVEL
+
+    @property
+    def option(self) -> str:
+        return "--irrep {},{}".format(*self.key)
+
+    @cached_property
+    def cost(self) -> Cost:
+        dim = self.irrep.dim
+        return Cost(
+            work=4000 + dim,
+            memory=800 * dim,
+            exact_work=20_000 + 200 * dim,
+            exact_memory=6000 * dim,
+            file=17_000 + 28 * dim,
+            largest_file=2**18 + 256 * dim,  # even uncompressed and without links
+        )
+
+    @classmethod
+    def make(cls, entries: Sequence[Self]) -> Iterator[Made]:
+        from catalog.store.hdf5.irreps import encode
+
+        for entry in entries:
+            rep = generate(*entry.key)
+            if not (report := verify(rep)):
+                raise entry.failed(report.failures)
+            numbers = entry.fingerprint(rep)
+            yield Made(encode(rep, numbers, report.max_error), numbers, report.max_error)
+
+    def decode(self, image: bytes) -> Held:
+        from catalog.store.hdf5.irreps import decode
+
+        return Held(*decode(image, self.irrep))
+
+    def fault(self, held: Held, exact: bool) -> str | None:
+        if not (report := verify(held.content, exact=exact)):
+            return f"its matrices fail verification ({'; '.join(report.failures[:3])})"
+        if held.content != generate(*self.key):
+            return "its numbers are not the catalog's convention, bit for bit"
+        if not 0 <= held.max_error <= tolerance_for(self.irrep):
+            return f"its residual {held.max_error} is impossible"
+        return None
+
+    def fingerprint(self, content: Representation) -> str:
+        digest = hashlib.sha256("su3-catalog {} {}\n".format(*self.key).encode())
+        for name in INDEPENDENT:
+            matrix = contents(content).arrays(name)
+            digest.update(np.ascontiguousarray(matrix.indptr, "<i4").data)
+            digest.update(np.ascontiguousarray(matrix.indices, "<i4").data)
+            digest.update(np.ascontiguousarray(matrix.data, "<f8").data)
+        for column in contents(content).labels:
+            digest.update(np.ascontiguousarray(column, "<f8").data)
+        return digest.hexdigest()
+
+    def description(self) -> tuple[object, ...]:
+        return self.irrep.dim, self.irrep.name
+
+    def derived_rows(self) -> Ints:
+        return np.stack(multiplets(self.irrep), axis=1)
+
+    @classmethod
+    def index_size(cls, entries: Collection[Self]) -> int:
+        irreps = [entry.irrep for entry in entries]
+        level = max((irrep.level for irrep in irreps), default=0)
+        # Irreps share their labels, of which a level allows about ⅔·level³.
+        labels = min(sum(irrep.dim for irrep in irreps), 2 * (level + 1) ** 3 // 3)
+        return 60 * labels + sum(300 + 42 * (irrep.p + 1) * (irrep.q + 1) for irrep in irreps)

@@ -1,0 +1,64 @@
+"""The HDF5 files of a catalog on disk. One that has its final name is whole."""
+
+from catalog import files
+from catalog.errors import DamagedError, StorageError
+from catalog.store.entries import Entry, entry_of
+from catalog.store.entries.entry import Made
+from catalog.store.layout import Folder
+from catalog.store.records import Record, sha256
+
+# The size of each entry's file, or None where something else has its name.
+Sizes = dict[Entry, int | None]
+
+
+def stored(folder: Folder) -> Sizes:
+    return {entry: size for name, size in folder.entry_files().items() if (entry := entry_of(name))}
+
+
+def read(folder: Folder, entry: Entry, expected_sha256: str | None) -> bytes:
+    """The bytes of an entry's file. A `DamagedError` gives the cause alone."""
+    image = folder.head(entry.file, entry.cost.largest_file + 1)
+    if not image or files.pointer_in(image):
+        absent = "it is missing" if folder.size_of(entry.file) is None else "it is empty"
+        raise DamagedError(folder.stand_in(entry.file) or absent)
+    if len(image) > entry.cost.largest_file:
+        raise DamagedError(f"it is larger than {entry} allows")
+    if expected_sha256 is not None and sha256(image) != expected_sha256:
+        raise DamagedError("its SHA-256 is not the recorded one")
+    return image
+
+
+def read_recorded(folder: Folder, record: Record) -> bytes:
+    """The bytes after their hash has been checked, so that HDF5 never parses damaged ones."""
+    try:
+        return read(folder, record.entry, record.sha256)
+    except DamagedError as cause:
+        raise folder.damaged(record.entry.file, cause) from None
+
+
+def write(folder: Folder, entry: Entry, image: bytes, overwrite: bool) -> bool:
+    """Write, read back, sync and name a file. False if it exists and `overwrite` is off."""
+    target, shown = folder.root / entry.file, folder.shown / entry.file
+    with files.os_errors("write", shown), files.temporary_in(target.parent) as temporary:
+        folder.clear_way(entry.file)
+        temporary.write_bytes(image)
+        if temporary.read_bytes() != image:
+            raise StorageError(f"{shown} did not read back as it was written. Check the disk")
+        if overwrite:
+            files.replace(temporary, target)
+        return overwrite or files.place(temporary, target)
+
+
+def save(folder: Folder, entry: Entry, made: Made, overwrite: bool) -> Record:
+    """Store a verified entry's file.
+
+    If the same task has run before, its file stays, since its hash may be in the index already.
+    """
+    image, fingerprint, max_error = made
+    if not write(folder, entry, image, overwrite) and (kept := read(folder, entry, None)) != image:
+        # Another compressor, or another machine's rounding of the residual, gives other bytes.
+        held = entry.decode(kept)
+        if not fingerprint == held.fingerprint == entry.fingerprint(held.content):
+            raise folder.damaged(entry.file, "it holds other numbers")
+        image, max_error = kept, held.max_error
+    return Record(entry, len(image), sha256(image), fingerprint, max_error)
