@@ -21,6 +21,14 @@ def built(tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="session")
+def coupled(built, tmp_path_factory):
+    """`built`, with the couplings of p+q ≤ 2 and 8 × 15 too."""
+    path = shutil.copytree(built, tmp_path_factory.mktemp("coupled") / "su3")
+    build(path, max_coupling_level=2, couplings=["8x15"])
+    return path
+
+
 @pytest.fixture
 def folder(built, tmp_path):
     return shutil.copytree(built, tmp_path / "copy")
@@ -32,7 +40,7 @@ def _own_working_folder(request, tmp_path, monkeypatch):
     monkeypatch.delenv("SU3_CATALOG", raising=False)
     monkeypatch.chdir(tmp_path)
     if isinstance(request.node, pytest.DoctestItem):
-        shutil.copytree(request.getfixturevalue("built"), tmp_path / "data/su3")
+        shutil.copytree(request.getfixturevalue("coupled"), tmp_path / "data/su3")
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Verified generator matrices of the irreps of SU(3), after R. Shurtleff, arXiv:0908.3864.
+"""Verified SU(3) generators, after R. Shurtleff, arXiv:0908.3864, and their couplings.
 
 The names in `__all__` are the public interface; every submodule is private. Each name is imported
 on first use, so that a command or a worker loads only the libraries that it needs.
@@ -28,19 +28,21 @@ _HOMES = {
     "BuildReport": "pipeline.build",
     "Catalog": "reader",
     "CheckReport": "formats.check",
+    "Coupling": "su3.coupling.coupling",
     "Irrep": "su3.irrep",
     "Representation": "su3.representation",
-    "VerifyReport": "su3.verification.generators",
+    "VerifyReport": "su3.verification.report",
     "audit": "pipeline.audit",
     "build": "pipeline.build",
     "check": "formats.check",
+    "couple": "su3.coupling.coupling",
     "export": "formats.export",
     "generate": "su3.generators",
     "pack": "pipeline.pack",
     "plot": "plots",
     "repair": "pipeline.repair",
     "unpack": "pipeline.unpack",
-    "verify": "su3.verification.generators",
+    "verify": "su3.verification.verify",
 }
 
 if _TYPE_CHECKING:
@@ -53,10 +55,12 @@ if _TYPE_CHECKING:
     from catalog.pipeline.unpack import unpack
     from catalog.plots import plot
     from catalog.reader import Catalog
+    from catalog.su3.coupling.coupling import Coupling, couple
     from catalog.su3.generators import generate
     from catalog.su3.irrep import Irrep
     from catalog.su3.representation import Representation
-    from catalog.su3.verification.generators import VerifyReport, verify
+    from catalog.su3.verification.report import VerifyReport
+    from catalog.su3.verification.verify import verify
 else:
 
     def __getattr__(name: str) -> object:
@@ -78,6 +82,7 @@ __all__ = [
     "CatalogError",
     "CatalogWarning",
     "CheckReport",
+    "Coupling",
     "DamagedError",
     "InputError",
     "Irrep",
@@ -94,6 +99,7 @@ __all__ = [
     "audit",
     "build",
     "check",
+    "couple",
     "export",
     "generate",
     "pack",

@@ -194,15 +194,22 @@ def _in_the_way(target: Path) -> StorageError:
     )
 
 
+def require_free(target: Path, force: bool) -> None:
+    """Refuse a name that a user's output file cannot get."""
+    with os_errors("write", target):
+        target.parent.stat()
+        if target.is_dir():
+            raise StorageError(f"{target} is a folder. Give the name of a file")
+    if not force and os.path.lexists(target):
+        raise _in_the_way(target)
+
+
 @contextmanager
 def outputs(targets: Sequence[Path], force: bool) -> Iterator[list[Path]]:
     """Temporary names for a user's output files, which get their names once all are written."""
     with os_errors("write", targets[0]), ExitStack() as stack:
         for target in targets:
-            if target.is_dir():
-                raise StorageError(f"{target} is a folder. Give the name of a file")
-            if not force and os.path.lexists(target):
-                raise _in_the_way(target)
+            require_free(target, force)
         clear_abandoned(targets[0].parent)
         temporaries = [stack.enter_context(temporary_in(target.parent)) for target in targets]
         yield temporaries

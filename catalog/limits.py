@@ -7,6 +7,8 @@ from catalog.errors import LimitError, OutOfMemoryError
 from catalog.wording import format_size
 
 MAX_LEVEL = 500
+MAX_FACTORS = 10**8
+MAX_COUPLING_LEVEL = 21  # the largest K for which every product of p+q ≤ K is within that
 MAX_DENSE_BYTES = 4 * 2**30
 
 

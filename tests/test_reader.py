@@ -26,7 +26,6 @@ from catalog import (
     build,
     generate,
     limits,
-    reader,
 )
 from catalog.store.hdf5 import irreps as hdf5
 from catalog.su3 import generators
@@ -96,7 +95,7 @@ def test_every_state_is_found_by_its_labels(built):
 
 def test_a_result_over_the_limit_is_refused_but_streams(built, monkeypatch):
     monkeypatch.setattr(limits, "MAX_DENSE_BYTES", 1000)
-    monkeypatch.setattr(reader, "_STATES_PER_PIECE", 10)
+    monkeypatch.setattr("catalog.reader.states._STATES_PER_PIECE", 10)
     cat = Catalog(built)
     for filters in ({}, {"s": 1}):
         with pytest.raises(LimitError, match="iter_states"):
@@ -199,10 +198,10 @@ def test_what_is_no_catalog_says_what_to_do(tmp_path):
 
 
 def test_a_newer_format_is_refused_by_name_and_left_alone(folder):
-    sql(folder, "PRAGMA user_version = 2")
+    sql(folder, "PRAGMA user_version = 3")
     before = snapshot(folder)
     for use in (Catalog, audit, lambda path: build(path, 5)):
-        with pytest.raises(VersionError, match="format version 2"):
+        with pytest.raises(VersionError, match="format version 3"):
             use(folder)
     assert snapshot(folder) == before
 

@@ -6,10 +6,12 @@ from typer import Argument, Option
 
 import catalog
 from catalog.cli.options import (
+    CouplingLevel,
     Folder,
     Jobs,
     Json,
     MaxDim,
+    Products,
     Scheduler,
 )
 from catalog.cli.printing import progress
@@ -23,6 +25,8 @@ def build(
         list[str] | None, Option("--irrep", metavar="IRREP", help="This irrep too; repeatable.")
     ] = None,
     max_dim: MaxDim = None,
+    couplings: CouplingLevel = None,
+    coupling: Products = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     dry_run: Annotated[
@@ -31,11 +35,12 @@ def build(
     folder: Folder = None,
     as_json: Json = False,
 ) -> None:
-    """Build, verify and index what is missing up to p+q = N.
+    """Build, verify and index what is missing: irreps up to p+q = N, and couplings.
 
     \b
     Examples:
       su3cat build 10
+      su3cat build --couplings 2 --coupling 8x10
       su3cat build --irrep 12,3 --irrep 10bar
       su3cat build 100 --dry-run
     """
@@ -43,23 +48,34 @@ def build(
     from catalog.su3.labels import whole
 
     max_level = None if level is None else whole(level, "N")
+    max_coupling_level = None if couplings is None else whole(couplings, "K")
     with progress.shown("building") as meter:
         report = catalog.build(
-            folder, max_level, irreps=irrep or (), max_dim=max_dim, jobs=jobs, scheduler=scheduler,
-            dry_run=dry_run, progress=meter,
+            folder, max_level, irreps=irrep or (), max_dim=max_dim,
+            max_coupling_level=max_coupling_level, couplings=coupling or (), jobs=jobs,
+            scheduler=scheduler, dry_run=dry_run, progress=meter,
         )  # fmt: skip
-    what = f"{counted(len(report.built), 'irrep')} with {counted(report.states, 'state')}"
-    present = f"; {report.present:,} already there" if report.present else ""
+    irreps = f"{counted(len(report.built), 'irrep')} with {counted(report.states, 'state')}"
+    products = (
+        f"{counted(len(report.couplings), 'coupling')} with {counted(report.factors, 'factor')}"
+    )
+    what = (
+        " and ".join([irreps] * bool(report.built) + [products] * bool(report.couplings))
+        or "nothing"
+    )
+    there = report.present + report.couplings_present
+    present = f"; {there:,} already there" if there else ""
     if as_json:
-        print_json(vars(report) | {"path": str(report.path), "built": len(report.built)})
+        counts = {"built": len(report.built), "couplings": len(report.couplings)}
+        print_json(vars(report) | {"path": str(report.path), **counts})
     elif dry_run:
         print(f"Would build {what} in {report.path}{present}. "
               f"That needs about {format_size(report.size)} of disk space")  # fmt: skip
-    elif report.built:
+    elif report.built or report.couplings:
         print(f"Built and verified {what} in {report.path}{present}. {format_size(report.size)}, "
               f"{report.seconds:.1f} s, worst residual {report.max_error:.2g}")  # fmt: skip
     else:
-        print(f"Nothing to build: {report.path} has all {report.present:,} of them. "
+        print(f"Nothing to build: {report.path} has all {there:,} of them. "
               f"Worst residual {report.max_error:.2g}")  # fmt: skip
     if not report.fits:
         free = format_size(Place.at(folder).free_space())

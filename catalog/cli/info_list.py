@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+import catalog
 from catalog.cli.options import (
     Folder,
     Json,
@@ -14,6 +15,7 @@ from catalog.cli.options import (
 from catalog.cli.printing.output import (
     describe,
     irrep_json,
+    pair_json,
     print_card,
     print_json,
     say,
@@ -28,7 +30,7 @@ def info(folder: Folder = None, as_json: Json = False) -> None:
     Example:
       su3cat info -C theirs
     """
-    from catalog.reader import summary
+    from catalog.store.holdings import summary
 
     facts = opened(folder).info()
     if as_json:
@@ -41,16 +43,25 @@ def list_(
     max_level: MaxLevel = None,
     max_dim: MaxDim = None,
     triality: Annotated[int | None, Option(metavar="T", help="Only (p-q) mod 3 = T.")] = None,
+    couplings: Annotated[bool, Option("--couplings", help="The stored products instead.")] = False,
     folder: Folder = None,
     as_json: Json = False,
 ) -> None:
-    """List the catalog's irreps.
+    """List the catalog's irreps, or its couplings.
 
     \b
-    Example:
-      su3cat list --max-dim 100 --triality 0
+    Examples:
+      su3cat list --max-dim 50 --triality 0
+      su3cat list --couplings
     """
     cat = opened(folder)
+    if couplings:
+        if max_dim is not None or triality is not None:
+            raise catalog.InputError(
+                "--max-dim and --triality choose irreps. For couplings, use --max-level"
+            )
+        _print_couplings(cat, max_level, as_json)
+        return
     irreps = cat.irreps(max_level=max_level, max_dim=max_dim, triality=triality)
     irreps.sort(key=lambda irrep: (irrep.level, irrep.q))
     if not irreps:
@@ -62,3 +73,17 @@ def list_(
     else:
         rows = [(i, i.name, i.dim, i.triality, i.casimir2, i.casimir3) for i in irreps]
         print(*table_lines([("(p,q)", "name", "dim", "triality", "C2", "C3"), *rows]), sep="\n")
+
+
+def _print_couplings(cat: "catalog.Catalog", max_level: int | None, as_json: bool) -> None:
+    pairs = cat.couplings(max_level=max_level)
+    pairs.sort(key=lambda pair: sorted(((irrep.level, irrep.q) for irrep in pair), reverse=True))
+    if not pairs:
+        where = f"the catalog at {cat.path}, which holds {cat.info()['holds_couplings']}"
+        filters = describe({"p+q ≤": max_level})
+        say(f"No coupling matches{filters} in {where}. su3cat build --couplings K adds them")
+    if as_json:
+        print_json([pair_json(*pair) for pair in pairs])
+    else:
+        rows = [(f"{a} × {b}", f"{a.name} × {b.name}", a.dim * b.dim) for a, b in pairs]
+        print(*table_lines([("product", "names", "dim"), *rows]), sep="\n")

@@ -18,6 +18,7 @@ import catalog
 from catalog.cli import (
     build,
     check,
+    couple,
     export_plot,
     info_list,
     pack_unpack,
@@ -33,7 +34,7 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions
 for _command in (
     build.build, info_list.info, info_list.list_, show_states.show, show_states.states,
     verify_repair.verify, verify_repair.repair, pack_unpack.pack, pack_unpack.unpack,
-    export_plot.export, check.check, product.product, export_plot.plot,
+    export_plot.export, check.check, product.product, couple.couple, export_plot.plot,
 ):  # fmt: skip
     app.command(_command.__name__.rstrip("_"))(_command)
 
@@ -59,15 +60,16 @@ def _options(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Verified generator matrices of SU(3) irreps, after Shurtleff, arXiv:0908.3864.
+    """Verified SU(3) generators, after Shurtleff, arXiv:0908.3864, and their couplings.
 
     An irrep is written p,q or by its name: 2,1 or 15, 10bar, "15'".
 
     \b
     Examples:
-      su3cat build 10           build every irrep with p+q <= 10
-      su3cat show 8 Up --exact  print the octet's U+ as radicals
-      su3cat show --help        help on one command
+      su3cat build 10                build every irrep with p+q <= 10
+      su3cat show 8 Up --exact       print the octet's U+ as radicals
+      su3cat couple 8 8 --generate   Clebsch-Gordan coefficients
+      su3cat show --help             help on one command
     """
 
 

@@ -28,12 +28,22 @@ Scheduler = Annotated[
 ]
 MaxLevel = Annotated[int | None, Option(metavar="N", help="Only irreps with p+q <= N.")]
 MaxDim = Annotated[int | None, Option(metavar="D", help="Only irreps with at most D states.")]
+CouplingLevel = Annotated[
+    str | None,
+    Option("--couplings", metavar="K", help="Every product of two irreps with p+q <= K."),
+]
+Products = Annotated[
+    list[str] | None,
+    Option("--coupling", metavar="AxB", help="This product, such as 8x10; repeatable."),
+]
 Output = Annotated[
     str, Option("-o", "--output", metavar="FILE", help="Its extension sets the format.")
 ]
 Force = Annotated[bool, Option("--force", help="Overwrite an existing file.")]
-Basis = Annotated[str, Option(metavar="paper|gt", help="The paper's basis, or Gelfand-Tsetlin.")]
-Generate = Annotated[bool, Option("--generate", help="Compute the irrep, and use no catalog.")]
+Basis = Annotated[
+    str, Option(metavar="paper|gt|de-swart", help="The paper's, Gelfand-Tsetlin, or de Swart's.")
+]
+Generate = Annotated[bool, Option("--generate", help="Compute it, and use no catalog.")]
 
 
 def opened(folder: str | None) -> "Catalog":

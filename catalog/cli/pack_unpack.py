@@ -1,26 +1,31 @@
 """`su3cat pack` and `su3cat unpack`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-import catalog
 from catalog.cli.options import (
+    CouplingLevel,
     Folder,
     Force,
     Jobs,
     Json,
+    Products,
     opened,
 )
 from catalog.cli.printing import progress
-from catalog.cli.printing.output import irrep_json, print_json
-from catalog.wording import counted
+from catalog.cli.printing.output import irrep_json, pair_json, print_json
+
+if TYPE_CHECKING:
+    from catalog.store.entries import Entry
 
 
 def pack(
     archive: Annotated[str, Argument(metavar="OUT.zip")],
     irreps: Annotated[list[str] | None, Argument(metavar="IRREP...", help="Default: all.")] = None,
     max_level: Annotated[int | None, Option(metavar="N", help="All held with p+q <= N.")] = None,
+    couplings: CouplingLevel = None,
+    coupling: Products = None,
     force: Force = False,
     folder: Folder = None,
     as_json: Json = False,
@@ -32,14 +37,19 @@ def pack(
       su3cat pack all.zip
       su3cat pack few.zip 8 10 10bar 5,3
     """
+    from catalog.pipeline import selection
+    from catalog.pipeline.pack import pack_entries
+    from catalog.store.entries import counts
+    from catalog.su3.labels import whole
+
+    named = selection.named(irreps or (), coupling or ())
+    bound = None if couplings is None else whole(couplings, "K")
     with progress.shown("packing") as meter:
-        packed = catalog.pack(
-            archive, folder, irreps=irreps or (), max_level=max_level, force=force, progress=meter
-        )
+        packed = pack_entries(archive, folder, named, max_level, bound, force, meter)
     if as_json:
-        print_json({"packed": [irrep_json(irrep) for irrep in packed]})
+        _print_entries("packed", packed)
     else:
-        print(f"Packed {counted(len(packed), 'irrep')} into {archive}")
+        print(f"Packed {counts(packed)} into {archive}")
 
 
 def unpack(
@@ -56,14 +66,25 @@ def unpack(
       su3cat unpack few.zip --dry-run
       su3cat unpack few.zip -C mine
     """
+    from catalog.pipeline.unpack import unpack_entries
+    from catalog.store.entries import counts
+
     with progress.shown("checking") as meter:
-        added = catalog.unpack(archive, folder, jobs=jobs, dry_run=dry_run, progress=meter)
+        added = unpack_entries(archive, folder, jobs, dry_run, meter)
     if as_json:
-        print_json({"added": [irrep_json(irrep) for irrep in added]})
+        _print_entries("added", added)
     elif dry_run:
-        print(f"{archive} is sound. It would add {counted(len(added), 'irrep')}")
+        print(f"{archive} is sound. It would add {counts(added)}")
     else:
-        holds = opened(folder).info()["holds"]
-        print(
-            f"{archive} is sound. Added {counted(len(added), 'irrep')}; the catalog holds {holds}"
-        )
+        info = opened(folder).info()
+        holds = info["holds"] + f", and {info['holds_couplings']}" * bool(info["couplings"])
+        print(f"{archive} is sound. Added {counts(added)}; the catalog holds {holds}")
+
+
+def _print_entries(name: str, entries: "list[Entry]") -> None:
+    from catalog.store.entries import couplings_among, irreps_among
+
+    lists: dict[str, object] = {name: [irrep_json(irrep) for irrep in irreps_among(entries)]}
+    if pairs := couplings_among(entries):
+        lists["couplings"] = [pair_json(*pair) for pair in pairs]
+    print_json(lists)

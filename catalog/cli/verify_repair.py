@@ -40,8 +40,15 @@ def verify(
     if as_json:
         print_json({"ok": report.ok, "exact": exact, **asdict(report)})
     elif report.ok:
-        how = "proved exactly" if exact else f"worst residual {report.max_error:.2g}"
-        print(f"OK: {counted(report.checked, 'irrep')} and the index are sound, {how}")
+        how = f"worst residual {report.max_error:.2g}"
+        if exact:
+            how = (
+                "the irreps proved, and the couplings recomputed, exactly"
+                if report.couplings
+                else "proved exactly"
+            )
+        couplings = f", {counted(report.couplings, 'coupling')}" * bool(report.couplings)
+        print(f"OK: {counted(report.checked, 'irrep')}{couplings} and the index are sound, {how}")
     else:
         print(*report.faults, sep="\n")
     for note in report.notes:

@@ -17,9 +17,11 @@ from catalog.su3.arrays import Labels
 from catalog.su3.generators import generate
 from catalog.su3.irrep import Irrep
 from catalog.su3.operators import F_NAMES, NAMES, from_hermitian
-from catalog.su3.verification.generators import VerifyReport, checked_tolerance, examine
+from catalog.su3.verification.generators import examine
+from catalog.su3.verification.report import VerifyReport
 from catalog.su3.verification.residuals import doubled_spins, largest
 from catalog.su3.verification.sparse_residuals import all_sparse
+from catalog.su3.verification.verify import checked_tolerance
 
 Match = Literal["paper", "gt", "reordered", "other"]
 

@@ -20,7 +20,7 @@ from catalog.limits import MAX_LEVEL, check_dense
 from catalog.su3.irrep import Irrep
 from catalog.su3.operators import NAMES
 from catalog.su3.representation import Representation, contents
-from catalog.su3.verification.generators import DOUBLE, verify
+from catalog.su3.verification.generators import DOUBLE, examine_representation
 from catalog.text import encoding_of
 
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[EeDd]([+-]?\d{1,3})|([+-]\d{3}))?", re.ASCII)
@@ -44,7 +44,7 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> Iterator[f
         "Use .npz, .mat or .mtx, which are sparse",
     )
     with path.open("w", encoding="ascii", newline="\n") as file:
-        file.write(f"{irrep.p:3d}{irrep.q:3d}{_field(verify(rep).max_error)}\n")
+        file.write(f"{irrep.p:3d}{irrep.q:3d}{_field(examine_representation(rep).max_error)}\n")
         pending = ""
         for done, name in enumerate(names):
             data, indices, indptr = (part.tolist() for part in contents(rep).arrays(name))

@@ -1,4 +1,4 @@
-"""Writing an irrep for another program."""
+"""Writing an irrep or a coupling for another program."""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
@@ -6,10 +6,11 @@ from pathlib import Path
 
 from catalog import files
 from catalog.errors import InputError
-from catalog.execution.progress import Progress
 from catalog.files import PathLike
-from catalog.formats import csv, dat, mat, mtx, npz, tex, wl
+from catalog.formats import couplings, csv, dat, mat, mtx, npz, tex, wl
 from catalog.limits import within_memory
+from catalog.progress import Progress
+from catalog.su3.coupling.coupling import Coupling
 from catalog.su3.generators import as_representation
 from catalog.su3.irrep import IrrepLike
 from catalog.su3.operators import F_NAMES, NAMES
@@ -28,7 +29,7 @@ _GENERATORS = {"TUV": NAMES, "F": F_NAMES}
 
 
 def export(
-    rep: Representation | IrrepLike,
+    rep: Representation | IrrepLike | Coupling,
     file: PathLike,
     *,
     generators: str = "TUV",
@@ -37,6 +38,7 @@ def export(
 ) -> list[Path]:
     """Write `rep` in the format of the file's extension, and return the files written.
 
+    A `Coupling` is written as its isoscalar factors or, as .mtx, its matrix. For an irrep,
     `generators` is "TUV" or "F". Matrix Market takes one file a matrix: x.mtx gives x_Tp.mtx and
     so on. An existing file is overwritten only with `force`. `progress` is called with the files
     done, the files in all, and the fraction of the work done.
@@ -45,6 +47,8 @@ def export(
     >>> [path.name for path in export(generate(1, 1).in_basis("gt"), "octet.mat")]
     ['octet.mat']
     """
+    if isinstance(rep, Coupling):
+        return export_coupling(couplings.Request(rep), file, force, progress)
     path, names = files.as_path(file), _GENERATORS.get(str(generators).upper())
     suffix = path.suffix.lower()
     if suffix not in _WRITERS:
@@ -59,6 +63,26 @@ def export(
         contents = {path.with_stem(f"{path.stem}_{name}"): (name,) for name in names}
     writers = {target: partial(_WRITERS[suffix], rep, held) for target, held in contents.items()}
     return write_all(writers, force, progress)
+
+
+def coupling_target(file: PathLike, force: bool) -> Path:
+    """Refuse a bad name now, before a coupling is computed for it."""
+    path = files.as_path(file)
+    if path.suffix.lower() not in couplings.WRITERS:
+        raise InputError(
+            f"{path} names no format for a coupling. End it in one of {' '.join(couplings.WRITERS)}"
+        )
+    files.require_free(path, force)
+    return path
+
+
+def export_coupling(
+    request: couplings.Request, file: PathLike, force: bool, progress: Progress | None
+) -> list[Path]:
+    path = coupling_target(file, force)
+    return write_all(
+        {path: partial(couplings.WRITERS[path.suffix.lower()], request)}, force, progress
+    )
 
 
 def write_all(

@@ -10,7 +10,7 @@ from catalog.su3.operators import superscript
 from catalog.su3.representation import Representation, contents
 
 _MAX_DIM = 36
-_PREAMBLE = rf"""\documentclass{{article}}
+PREAMBLE = rf"""\documentclass{{article}}
 \usepackage[margin=2cm]{{geometry}}
 \usepackage{{amsmath,graphicx}}
 \setcounter{{MaxMatrixCols}}{{{_MAX_DIM}}}
@@ -33,7 +33,7 @@ def write(rep: Representation, names: tuple[str, ...], path: Path) -> Iterator[f
         ", ".join(map(fraction_text, state)) for state in zip(*contents(rep).labels, strict=True)
     )
     with path.open("w", encoding="ascii", newline="\n") as file:
-        file.write(f"{_PREAMBLE}\\noindent The generators of {caption(rep)}.\n")
+        file.write(f"{PREAMBLE}\\noindent The generators of {caption(rep)}.\n")
         file.write("Rows and columns are the states $(s, \\sigma, u^3)$ in this order:\n")
         file.write(",\n".join(f"$({state})$" for state in states) + ".\n")
         for name in names:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from catalog.execution.progress import Meter, Progress
 from catalog.execution.scheduling import Runner
 from catalog.files import PathLike
 from catalog.pipeline import selection, tasks
+from catalog.progress import Meter, Progress
 from catalog.store import checksums, entry_files
-from catalog.store.entries import Entry, entry_of, irreps_among
+from catalog.store.entries import Entry, couplings_among, entry_of, irreps_among
 from catalog.store.index.audit import IndexAudit, audit_index
 from catalog.store.layout import CHECKSUMS, INDEX, README, Folder
 from catalog.store.records import Outcome, Record, Records
@@ -18,14 +18,16 @@ from catalog.store.records import Outcome, Record, Records
 class AuditReport:
     """The outcome of `audit`; true if there is no fault.
 
-    `checked` counts the irreps, and `max_error` is the worst residual of the sound ones. Each of
-    `faults` starts with the file's path inside the catalog. `notes` are no faults.
+    `checked` counts the irreps and `couplings` the products, and `max_error` is the worst residual
+    of the sound ones. Each of `faults` starts with the file's path inside the catalog. `notes` are
+    no faults.
     """
 
     checked: int
     max_error: float
     faults: tuple[str, ...]
     notes: tuple[str, ...]
+    couplings: int = 0
 
     @property
     def ok(self) -> bool:
@@ -154,4 +156,5 @@ def audit(
         max_error=max((record.max_error for record in found.sound.values()), default=0.0),
         faults=tuple(found.faults),
         notes=tuple(notes),
+        couplings=len(couplings_among([*found.sound, *found.unsound])),
     )

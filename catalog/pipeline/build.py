@@ -7,12 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from catalog.errors import InputError
-from catalog.execution.progress import Progress
 from catalog.execution.scheduling import Runner
 from catalog.files import PathLike
 from catalog.pipeline import selection, tasks
+from catalog.progress import Progress
 from catalog.store import entry_files
-from catalog.store.entries import Entry, estimated_size, index_size, irreps_among
+from catalog.store.entries import (
+    Entry,
+    couplings_among,
+    estimated_size,
+    factors_in,
+    index_size,
+    irreps_among,
+)
 from catalog.store.layout import Folder
 from catalog.store.lock import ReadOnlyError, locked
 from catalog.store.records import Records
@@ -25,10 +32,11 @@ _WAY_ROUND = "Ask for less, or choose another disk with -C"
 class BuildReport:
     """What `build` did or, in a dry run, would do.
 
-    `built` are the new irreps, with `states` states and `size` bytes (in a dry run an estimate,
-    index included). `present` counts those asked for that were there already. `max_error` is the
-    worst residual of all that were asked for, and None in a dry run. `fits` is false if a
-    dry run finds too little free space.
+    `built` are the new irreps, with `states` states, and `couplings` the new products, with
+    `factors` isoscalar factors. `size` is their bytes (in a dry run an estimate, index included).
+    `present` and `couplings_present` count those asked for that were there already. `max_error` is
+    the worst residual of all that were asked for, and None in a dry run. `fits` is false if a dry
+    run finds too little free space.
     """
 
     path: Path
@@ -39,6 +47,9 @@ class BuildReport:
     max_error: float | None
     seconds: float
     fits: bool = True
+    couplings: tuple[tuple[Irrep, Irrep], ...] = field(default=(), repr=False)
+    couplings_present: int = 0
+    factors: int = 0
 
 
 def build(
@@ -47,28 +58,35 @@ def build(
     *,
     irreps: Iterable[IrrepLike] = (),
     max_dim: int | None = None,
+    max_coupling_level: int | None = None,
+    couplings: selection.Products = (),
     jobs: int | None = None,
     executor: Any = None,
     scheduler: str | None = None,
     dry_run: bool = False,
     progress: Progress | None = None,
 ) -> BuildReport:
-    """Build, verify and index whatever is missing of the irreps asked for.
+    """Build, verify and index whatever is missing of the irreps and couplings asked for.
 
-    Those are `irreps`, and all with p+q ≤ `max_level` and at most `max_dim` states. The work runs
-    in `jobs` processes, on a `concurrent.futures` `executor` or Dask client, or on the Dask
-    `scheduler` at an address. `progress` is called with the files done, the files in all, and
-    the fraction of the work done.
+    The irreps are `irreps`, and all with p+q ≤ `max_level` and at most `max_dim` states. The
+    couplings are `couplings`, each a pair or text such as "8x10", and every product of two irreps
+    with p+q ≤ `max_coupling_level`. The work runs in `jobs` processes, on a `concurrent.futures`
+    `executor` or Dask client, or on the Dask `scheduler` at an address. `progress` is called with
+    the files done, the files in all, and the fraction of the work done.
 
     >>> len(build("my-catalog", max_level=3).built)
     10
-    >>> build("my-catalog", max_level=3).built
-    ()
+    >>> report = build("my-catalog", max_level=3, couplings=["8x10"])
+    >>> report.built, report.couplings
+    ((), ((Irrep(p=1, q=1), Irrep(p=3, q=0)),))
     """
     start, folder = time.monotonic(), Folder.at(path)
-    requested = selection.named(irreps) | selection.irreps_up_to(max_level, max_dim)
+    requested = selection.named(irreps, couplings) | selection.irreps_up_to(max_level, max_dim)
+    requested |= selection.couplings_up_to(max_coupling_level)
     if not requested:
-        raise InputError("Nothing to build. Give the largest p+q (su3cat build 10), or an --irrep")
+        raise InputError(
+            "Nothing to build. Give the largest p+q (su3cat build 10), an --irrep or --couplings"
+        )
     exists = folder.require_catalog_or_room()
     with selection.runner(jobs, executor, None if dry_run else scheduler) as runner:
         if dry_run:
@@ -88,6 +106,9 @@ def build(
         max_error=None if dry_run else max(records[entry].max_error for entry in requested),
         seconds=time.monotonic() - start,
         fits=not (dry_run and built) or _space_needed(built, records) <= folder.free_space(),
+        couplings=tuple(sorted(couplings_among(built))),
+        couplings_present=len(couplings_among(requested - built)),
+        factors=factors_in(built),
     )
 
 

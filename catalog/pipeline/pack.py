@@ -4,12 +4,19 @@ from collections.abc import Iterable
 
 from catalog import files
 from catalog.errors import InputError, NotFoundError
-from catalog.execution.progress import Meter, Progress
 from catalog.files import PathLike
 from catalog.pipeline import selection
+from catalog.progress import Meter, Progress
 from catalog.store.archive import write_archive
-from catalog.store.entries import Entry, IrrepEntry, index_size, irreps_among
-from catalog.store.holdings import not_held, warn_if_short
+from catalog.store.entries import (
+    CouplingEntry,
+    Entry,
+    IrrepEntry,
+    couplings_among,
+    index_size,
+    irreps_among,
+)
+from catalog.store.holdings import couplings_within, not_held, warn_if_short
 from catalog.store.index.queries import Index
 from catalog.store.layout import Folder
 from catalog.su3.irrep import Irrep, IrrepLike
@@ -22,26 +29,32 @@ def pack(
     *,
     irreps: Iterable[IrrepLike] = (),
     max_level: int | None = None,
+    max_coupling_level: int | None = None,
+    couplings: selection.Products = (),
     force: bool = False,
     progress: Progress | None = None,
 ) -> list[Irrep]:
-    """Zip `irreps` and those held with p+q ≤ `max_level`, or with neither, all. Return them.
+    """Zip the irreps and couplings chosen as in `build` or, if none is, all. Return the irreps.
 
     >>> pack("quarks.zip", "data/su3", irreps=["3", "3bar"])
     [Irrep(p=0, q=1), Irrep(p=1, q=0)]
     """
-    return irreps_among(pack_entries(archive, path, irreps, max_level, force, progress))
+    chosen = selection.named(irreps, couplings)
+    return irreps_among(
+        pack_entries(archive, path, chosen, max_level, max_coupling_level, force, progress)
+    )
 
 
 def pack_entries(
     archive: PathLike,
     path: PathLike | None,
-    irreps: Iterable[IrrepLike],
+    named: set[Entry],
     max_level: int | None,
+    max_coupling_level: int | None,
     force: bool,
     progress: Progress | None,
 ) -> list[Entry]:
-    target, folder, chosen = files.as_path(archive), Folder.at(path), selection.named(irreps)
+    target, folder, chosen = files.as_path(archive), Folder.at(path), set(named)
     level = None if max_level is None else whole(max_level, "max_level")
     if target.suffix.lower() != ".zip":
         raise InputError(
@@ -54,7 +67,11 @@ def pack_entries(
         held = irreps_among(records)
         warn_if_short(folder, held, 3, max_level=level)
         chosen.update(IrrepEntry.of(irrep) for irrep in held if irrep.level <= level)
-    elif not chosen:
+    if max_coupling_level is not None:
+        bound = whole(max_coupling_level, "max_coupling_level")
+        pairs = couplings_within(folder, couplings_among(records), bound, 3)
+        chosen.update(CouplingEntry.of(*pair) for pair in pairs)
+    elif level is None and not chosen:
         chosen = set(records)
     if not chosen:
         raise NotFoundError(

@@ -1,10 +1,10 @@
 """Mending a catalog."""
 
-from catalog.execution.progress import Progress
 from catalog.execution.scheduling import Runner
 from catalog.files import PathLike
 from catalog.pipeline import selection, steps
 from catalog.pipeline.audit import survey
+from catalog.progress import Progress
 from catalog.store.entries import estimated_size, index_size
 from catalog.store.layout import Folder
 from catalog.store.lock import ReadOnlyError, locked

@@ -1,14 +1,21 @@
 """From a caller's arguments to entries and workers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
+from itertools import combinations_with_replacement
 from typing import Any
 
+import numpy as np
+
+from catalog.errors import InputError, LimitError
 from catalog.execution import scheduling
-from catalog.limits import check_level
-from catalog.store.entries import Entry, IrrepEntry
-from catalog.su3.irrep import IrrepLike, as_irreps, up_to_level
+from catalog.limits import MAX_COUPLING_LEVEL, MAX_FACTORS, check_level
+from catalog.store.entries import CouplingEntry, Entry, IrrepEntry
+from catalog.su3.coupling.census import as_pair, check_levels
+from catalog.su3.irrep import Irrep, IrrepLike, as_irreps, up_to_level
 from catalog.su3.labels import whole
+
+Products = Iterable[str | Sequence[IrrepLike]]
 
 
 def runner(
@@ -18,8 +25,49 @@ def runner(
     return scheduling.runner(count, executor, scheduler)
 
 
-def named(irreps: Iterable[IrrepLike]) -> set[Entry]:
-    return set(map(IrrepEntry.of, as_irreps(irreps)))
+def _pairs(products: Products | None) -> list[tuple[Irrep, Irrep]]:
+    if products is None or isinstance(products, str):
+        return [] if products is None else [as_pair(products)]
+    listed = list(products) if isinstance(products, Iterable) else [products]
+    if len(listed) == 2 and all(
+        isinstance(item, Irrep | int) or _is_two_numbers(item) for item in listed
+    ):
+        raise InputError(
+            f"couplings={products!r} is not clearly a list of products. Write one product as "
+            "[(first, second)], and dimensions as text: ['8x8', '8x10']"
+        )
+    return list(map(as_pair, listed))
+
+
+def _is_two_numbers(item: object) -> bool:
+    return isinstance(item, tuple | list) and all(isinstance(n, int | np.integer) for n in item)
+
+
+def named(irreps: Iterable[IrrepLike], couplings: Products) -> set[Entry]:
+    entries: set[Entry] = set(map(IrrepEntry.of, as_irreps(irreps)))
+    for pair in _pairs(couplings):
+        check_levels(*pair)
+        if not (entry := CouplingEntry.of(*pair)).is_allowed:
+            raise LimitError(
+                f"{entry} has {entry.factors:,} isoscalar factors, and a catalog holds whole "
+                f"products of up to {MAX_FACTORS:,}. Compute single terms: su3cat couple "
+                "{},{} {},{} --generate --into IRREP".format(*entry.key)
+            )
+        entries.add(entry)
+    return entries
+
+
+def couplings_up_to(max_coupling_level: object) -> set[Entry]:
+    if max_coupling_level is None:
+        return set()
+    if (level := whole(max_coupling_level, "K")) > MAX_COUPLING_LEVEL:
+        raise LimitError(
+            f"K = {level} is over the limit: beyond K = {MAX_COUPLING_LEVEL}, some products have "
+            f"more than {MAX_FACTORS:,} isoscalar factors. Lower it, and add others with --coupling"
+        )
+    return {
+        CouplingEntry.of(*pair) for pair in combinations_with_replacement(up_to_level(level), 2)
+    }
 
 
 def irreps_up_to(max_level: object, max_dim: object) -> set[Entry]:

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from catalog.errors import WorkerError
-from catalog.execution.progress import Meter, Progress
 from catalog.execution.scheduling import Runner
 from catalog.pipeline import tasks
+from catalog.progress import Meter, Progress
 from catalog.store.entries import Entry
 from catalog.store.entry_files import Sizes
 from catalog.store.index.queries import Index

@@ -2,10 +2,10 @@
 
 from catalog import files
 from catalog.errors import DamagedError
-from catalog.execution.progress import Meter, Progress
 from catalog.execution.scheduling import Runner
 from catalog.files import PathLike
 from catalog.pipeline import selection, steps, tasks
+from catalog.progress import Meter, Progress
 from catalog.store import entry_files, incoming
 from catalog.store.entries import Entry, index_size, irreps_among
 from catalog.store.incoming import Incoming
@@ -61,7 +61,7 @@ def unpack(
     """Check a whole archive, then merge it into a new or existing catalog. Return the irreps added.
 
     `archive` is a zip or a catalog's folder. With `dry_run` it is only checked, and the
-    irreps that the catalog lacks are returned.
+    irreps that the catalog lacks are returned. Couplings are merged too.
 
     >>> from catalog import pack
     >>> _ = pack("octet.zip", "data/su3", irreps=["8"])

@@ -10,6 +10,7 @@ from catalog.errors import InputError
 from catalog.files import PathLike
 from catalog.plots.pictures import KINDS
 from catalog.plots.rendering import new_figure, rendered
+from catalog.su3.gelfand_tsetlin import BASES
 from catalog.su3.generators import as_representation
 from catalog.su3.irrep import IrrepLike
 from catalog.su3.representation import Representation
@@ -24,7 +25,7 @@ _DPI = 150
 def _drawn(rep: Representation, kind: str) -> Figure:
     figure = new_figure()
     subject = KINDS[kind](figure, rep)
-    basis = ", Gelfand–Tsetlin basis" if rep.basis == "gt" and kind != "weights" else ""
+    basis = f", in {BASES[rep.basis]}" if rep.basis != "paper" and kind != "weights" else ""
     figure.suptitle(f"{subject}: {rep.irrep} = {rep.irrep.name}{basis}")
     # A notebook draws only pyplot's figures by itself.
     vars(figure)["_repr_png_"] = partial(_png, figure, rep, kind)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from catalog import files
 from catalog.store import checksums, entry_files, readme
-from catalog.store.entries import Entry
+from catalog.store.entries import Entry, format_of
 from catalog.store.index.draft import drafting
 from catalog.store.layout import CHECKSUMS, INDEX, README, Folder
 from catalog.store.records import Record
@@ -27,7 +27,10 @@ def write_archive(
 ) -> None:
     """Zip these entries with an index of their own, one file in memory at a time."""
     with zipfile.ZipFile(path, "w") as archive, files.temporary_in(path.parent) as index:
-        for name, content in ((README, readme.TEXT), (CHECKSUMS, checksums.render(records))):
+        for name, content in (
+            (README, readme.TEXTS[format_of(r.entry for r in records)]),
+            (CHECKSUMS, checksums.render(records)),
+        ):
             archive.writestr(_member(name, len(content)), content)
         with drafting(index, None) as draft:
             for record in records:

@@ -3,14 +3,15 @@
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
 from catalog.errors import CatalogWarning, NotFoundError
-from catalog.limits import MAX_LEVEL
-from catalog.store.entries import Entry, irreps_among
+from catalog.limits import MAX_COUPLING_LEVEL, MAX_LEVEL
+from catalog.store.entries import Entry, IrrepEntry, couplings_among, irreps_among
 from catalog.store.layout import Folder
 from catalog.su3.irrep import Irrep
 from catalog.su3.names import dimension
-from catalog.wording import counted
+from catalog.wording import counted, format_size
 
 
 def complete_level(irreps: Collection[Irrep]) -> int | None:
@@ -28,11 +29,43 @@ def holdings(irreps: Collection[Irrep]) -> str:
     return f"p+q ≤ {level}" + (f" and {counted(more, 'more irrep')}" if more else "")
 
 
-def not_held(folder: Folder, entry: Entry, held: Iterable[Entry]) -> NotFoundError:
+def _products_up_to(level: int) -> int:
+    irreps = (level + 1) * (level + 2) // 2
+    return irreps * (irreps + 1) // 2
+
+
+def coupling_holdings(pairs: Collection[tuple[Irrep, Irrep]]) -> str:
+    per_level, level, count = Counter(max(a.level, b.level) for a, b in pairs), 0, 0
+    while count + per_level[level] == _products_up_to(level):
+        count, level = _products_up_to(level), level + 1
+    if not level:
+        return counted(len(pairs), "coupling") if pairs else "no coupling"
+    more = f" and {counted(len(pairs) - count, 'more coupling')}" * (len(pairs) > count)
+    return f"the couplings of p+q ≤ {level - 1}{more}"
+
+
+def not_held(
+    folder: Folder, entry: Entry, held: Iterable[Entry], otherwise: str = ""
+) -> NotFoundError:
+    is_irrep = isinstance(entry, IrrepEntry)
+    holds = holdings(irreps_among(held)) if is_irrep else coupling_holdings(couplings_among(held))
     return NotFoundError(
-        f"{entry} is not in the catalog at {folder}, which holds {holdings(irreps_among(held))}. "
+        f"{entry} is not in the catalog at {folder}, which holds {holds}. {otherwise}"
         f"Add it: {folder.command(f'build {entry.option}')}"
     )
+
+
+def couplings_within(
+    folder: Folder, pairs: list[tuple[Irrep, Irrep]], level: int, stacklevel: int
+) -> list[tuple[Irrep, Irrep]]:
+    """Those whose irreps both have p+q ≤ level, with a warning unless that is all there are."""
+    within = [(a, b) for a, b in pairs if max(a.level, b.level) <= level]
+    if lacking := _products_up_to(level) - len(within):
+        words = f"build --couplings {min(level, MAX_COUPLING_LEVEL)}"
+        warn_of_lack(
+            folder, coupling_holdings(pairs), counted(lacking, "coupling"), words, stacklevel + 1
+        )
+    return within
 
 
 def _within(level: int, max_dim: int | None) -> Iterator[tuple[int, int]]:
@@ -83,3 +116,20 @@ def warn_of_lack(folder: Folder, holds: str, lacks: str, words: str, stacklevel:
         CatalogWarning,
         stacklevel=stacklevel + 1,
     )
+
+
+def summary(info: dict[str, Any]) -> dict[str, object]:
+    """`Catalog.info` for people."""
+    return {
+        "path": info["path"],
+        "holds": info["holds"] + " (a build is unfinished)" * info["unfinished"],
+        "irreps": f"{info['irreps']:,}",
+        "states": f"{info['states']:,}",
+        "couplings": f"{info['couplings']:,}"
+        + f" ({info['holds_couplings']}), with {counted(info['factors'], 'isoscalar factor')}"
+        * bool(info["couplings"]),
+        "size": format_size(info["size"]),
+        "worst residual": f"{info['max_error']:.2g}",
+        "format version": info["format_version"],
+        "fingerprint": info["fingerprint"],
+    }

@@ -12,9 +12,9 @@ from catalog.errors import DamagedError, LimitError, NoCatalogError, StorageErro
 from catalog.files import TEMPORARY, PathLike, as_path, os_errors, pointer_in, quoted, start_of
 from catalog.wording import format_size
 
-NEWEST_FORMAT = 1
-INDEX, CHECKSUMS, README, IRREPS = "index.sqlite", "SHA256SUMS", "README.txt", "irreps"
-ENTRY_FOLDERS = (IRREPS,)
+NEWEST_FORMAT = 2
+INDEX, CHECKSUMS, README = "index.sqlite", "SHA256SUMS", "README.txt"
+IRREPS, COUPLINGS = ENTRY_FOLDERS = ("irreps", "couplings")
 LOCK, WRITER, UNFINISHED = ".lock", ".writer", ".unfinished"
 README_TITLE = "A catalog of SU(3) generator matrices, made by su3-catalog"
 APPLICATION_ID = int.from_bytes(b"SU3C", "big")

@@ -2,7 +2,7 @@
 
 from catalog.store.layout import README_TITLE
 
-TEXT = f"""\
+_FORMAT_1 = f"""\
 {README_TITLE}
 
 Format version 1. The order and signs are those of R. Shurtleff, "Formulas for SU(3)
@@ -32,4 +32,25 @@ To read the first irrep's U+ with Python, in this folder:
 
 With su3-catalog installed, "su3cat verify -C ." audits everything here, and "su3cat repair -C ."
 mends what is damaged.
-""".encode()
+"""
+_COUPLINGS = """
+Clebsch-Gordan coefficients are in couplings/, one file for each pair of irreps:
+
+  couplings/005/p1q1xp3q0.h5   (1,1) x (3,0), in the folder of p1+q1+p2+q2
+  index.sqlite                 the table "couplings", and the view "terms" with a row for each
+                               irrep in each product
+
+A file holds isoscalar factors, for states in Gelfand-Tsetlin signs (T+ >= 0, U+ >= 0). Times the
+SU(2) coefficient in Condon-Shortley signs, a factor is the Clebsch-Gordan coefficient.
+
+  terms     p, q, rho, exchange sign     one line for each copy rho of each irrep in the product
+  columns   line of terms, 2s, 3Y, start one line for each isospin multiplet of each copy
+  rows      2s, 3Y, 2s1, 3Y1, 2s2, 3Y2   the pairs of multiplets that can couple to each (s, Y)
+  values                                 from a column's start, a factor for each row of its (s, Y)
+"""
+
+# By format version.
+TEXTS = {
+    1: _FORMAT_1.encode(),
+    2: (_FORMAT_1.replace("Format version 1", "Format version 2") + _COUPLINGS).encode(),
+}

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from catalog import files
 from catalog.store import checksums, readme
+from catalog.store.entries import format_of
 from catalog.store.index.draft import Draft, drafting
 from catalog.store.layout import CHECKSUMS, ENTRY_FOLDERS, INDEX, README, UNFINISHED, Folder
 from catalog.store.records import Record, Records
@@ -69,8 +70,10 @@ class Writer:
             or self.folder.head(CHECKSUMS, len(sums) + 1) != sums
         ):
             self._write(CHECKSUMS, sums)
-        if not self.folder.head(README) or self.folder.stand_in(README):
-            self._write(README, readme.TEXT)
+        text, found = readme.TEXTS[format_of(self.records)], self.folder.head(README, 2**16)
+        is_outdated = found != text and found in readme.TEXTS.values()  # a user's notes in it stay
+        if not found or is_outdated or self.folder.stand_in(README):
+            self._write(README, text)
 
     def _write(self, name: str, content: bytes) -> None:
         self.folder.clear_way(name)

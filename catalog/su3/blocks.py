@@ -1,26 +1,28 @@
 """The paper's block constants u², one for each nonzero block of U+.
 
 Two formulas in the pattern labels k = q + a and l = q − b (see `basis`) cover the paper's six
-regions. Both take the block's row multiplet, need p ≥ q, and give (numerator, denominator).
+regions. Both take the block's row multiplet, as numbers or arrays, and give (numerator,
+denominator). For q > p they hold in the Gelfand–Tsetlin basis.
 """
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from catalog.su3.arrays import Ints, Labels
+from catalog.su3.arrays import Labels
 from catalog.su3.basis import multiplet_grid
 from catalog.su3.irrep import Irrep
 
 
-def from_lower_spin(p: int, q: int, a: Ints, b: Ints) -> tuple[Ints, Ints]:
+def from_lower_spin(p: int, q: int, a: Any, b: Any) -> tuple[Any, Any]:
     """Column (k−1, l): u² = (k+1)(k−q)(p+q−k+1) / ((k−l)(k−l+1)). The paper's ltc, ldm, lbc."""
     k, l = q + a, q - b
     # k = l only where the numerator vanishes.
     return (k + 1) * (k - q) * (p + q - k + 1), np.maximum((k - l) * (k - l + 1), 1)
 
 
-def from_higher_spin(p: int, q: int, a: Ints, b: Ints) -> tuple[Ints, Ints]:
+def from_higher_spin(p: int, q: int, a: Any, b: Any) -> tuple[Any, Any]:
     """Column (k, l−1): u² = l(q−l+1)(p+q−l+2) / (k−l+2). The paper's utc, udm, ubc."""
     k, l = q + a, q - b
     return l * (q - l + 1) * (p + q - l + 2), k - l + 2

@@ -19,6 +19,13 @@ def _singlets(first: Pair, second: Pair, third: Pair) -> int:
     return max(0, min(a, b) - lowest + 1)
 
 
+def multiplicity(first: Pair, second: Pair, term: Pair) -> int:
+    """How often `term` occurs in the product."""
+    if (first[0] - first[1] + second[0] - second[1] - term[0] + term[1]) % 3:
+        return 0
+    return _singlets(first, second, (term[1], term[0]))
+
+
 def decompose(first: Pair, second: Pair) -> dict[Pair, int]:
     """The multiplicity of each (p, q) in the product."""
     reach = min(sum(first), sum(second))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from catalog.errors import InputError, NotFoundError
+from catalog.errors import InputError
 from catalog.extras import require
 from catalog.limits import within_memory
 from catalog.su3 import blocks, gelfand_tsetlin, operators
@@ -18,7 +18,8 @@ from catalog.su3.arrays import Complexes, Ints, States, same_bits, state_table
 from catalog.su3.contents import Contents, Source
 from catalog.su3.group.unitary import exponential
 from catalog.su3.irrep import Irrep, facts
-from catalog.su3.labels import Label, doubled, doubled_spin, fraction_text, whole
+from catalog.su3.labels import Label, whole
+from catalog.su3.states import StateLike, state_in
 from catalog.wording import html_table
 
 if TYPE_CHECKING:
@@ -63,8 +64,9 @@ class Representation(Mapping[str, "csr_array"]):
 
     @property
     def basis(self) -> str:
-        """Either "paper" or "gt"."""
-        return "gt" if isinstance(self._contents.source, gelfand_tsetlin.Reordered) else "paper"
+        """One of "paper", "gt" and "de-swart"."""
+        source = self._contents.source
+        return source.basis if isinstance(source, gelfand_tsetlin.Reordered) else "paper"
 
     @property
     def states(self) -> States:
@@ -84,21 +86,16 @@ class Representation(Mapping[str, "csr_array"]):
             raise InputError(f"There is no F{index}. Choose a from 1 to 8")
         return self._contents.named(f"F{index}")
 
-    def row(self, s: Label, sigma: Label, u3: Label) -> int:
-        """The row, from 0, of the state with these labels."""
-        key = (doubled_spin(s) / 2, doubled(sigma, "sigma") / 2, doubled(u3, "u3") / 2)
-        labels = self._contents.labels
-        rows = np.flatnonzero(labels.u3 == key[2])
-        rows = rows[(labels.s[rows] == key[0]) & (labels.sigma[rows] == key[1])]
-        if not rows.size:
-            raise NotFoundError(
-                f"{self.irrep} has no state (s, σ, u3) = ({', '.join(map(fraction_text, key))}). "
-                "Its states are in rep.states"
-            )
-        return int(rows[0])
+    def row(
+        self, s: Label, sigma: Label, u3: Label | None = None, *, y: Label | None = None
+    ) -> int:
+        """The row, from 0, of the state with isospin s, T3 = sigma, and U3 = u3 or Y = y."""
+        return self._row_of({"s": s, "sigma": sigma, "u3": u3, "y": y})
 
-    def element(self, name: str, bra: Sequence[Label], ket: Sequence[Label]) -> float | complex:
-        """⟨bra|name|ket⟩, where each state is (s, sigma, u3); complex for F1…F8.
+    def element(self, name: str, bra: StateLike, ket: StateLike) -> float | complex:
+        """⟨bra|name|ket⟩, which is complex for F1…F8.
+
+        A state is (s, sigma, u3), a row of `states`, or a mapping of s, sigma, and u3 or y.
 
         >>> from catalog import generate
         >>> generate(1, 0).element("Tp", ("1/2", "1/2", 0), ("1/2", "-1/2", "1/2"))
@@ -136,22 +133,21 @@ class Representation(Mapping[str, "csr_array"]):
         return sympy.SparseMatrix(dim, dim, {(i, j): values[x] for i, j, x in entries})
 
     def in_basis(self, basis: str) -> Representation:
-        """The same irrep in the "paper" basis or the Gelfand–Tsetlin basis, "gt".
+        """The same irrep in the "paper" basis, the Gelfand–Tsetlin basis "gt", or "de-swart".
 
         >>> from catalog import generate
         >>> generate(1, 0).in_basis("gt").T3.diagonal()
         array([ 0.5, -0.5,  0. ])
         """
-        wanted = str(basis).strip().lower()
-        if wanted not in ("paper", "gt"):
-            raise InputError(f"There is no basis {basis!r}. Choose 'paper' or 'gt'")
+        wanted, source = gelfand_tsetlin.basis_named(basis), self._contents.source
         if wanted == self.basis:
             return self
-        if isinstance(self._contents.source, gelfand_tsetlin.Reordered):
-            return Representation(self.irrep, self._contents.source.paper)
-        return Representation(
-            self.irrep, gelfand_tsetlin.Reordered(self.irrep, self._contents.source)
-        )
+        if isinstance(source, gelfand_tsetlin.Reordered):
+            source = source.paper
+        if wanted != "paper":
+            reordered = gelfand_tsetlin.Reordered if wanted == "gt" else gelfand_tsetlin.DeSwart
+            source = reordered(self.irrep, source)
+        return Representation(self.irrep, source)
 
     def exp(self, theta: ArrayLike) -> Complexes:
         """exp(i θₐFᵃ), dense, for real θ of shape (8,) or (..., 8)."""
@@ -209,11 +205,8 @@ class Representation(Mapping[str, "csr_array"]):
         return html_table(f"Matrices of the SU(3) irrep {self.irrep} = {self.irrep.name}", rows)
 
     def _row_of(self, state: object) -> int:
-        if isinstance(state, np.void):
-            return self.row(state["s"], state["sigma"], state["u3"])
-        if isinstance(state, tuple | list | np.ndarray) and len(state) == 3:
-            return self.row(*state)
-        raise InputError(f"{state!r} is no state. Give (s, sigma, u3), such as (1, 0, '1/2')")
+        a, b, step = map(np.array, state_in(self.irrep, state))
+        return int(gelfand_tsetlin.place(self.irrep, self.basis, a, b, step)[0])
 
     @cached_property
     def _group(self) -> GroupAction:

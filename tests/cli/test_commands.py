@@ -79,7 +79,7 @@ def test_check_exits_with_1_on_invalid_numbers(su3cat):
         ("show 7", 2, "none has dimension 7"),
         ("show 8 Wp", 2, "Tp Tm T3"),
         ("show 8 --exact", 2, "needs a matrix"),
-        ("show 8 Up --basis x", 2, "'paper' or 'gt'"),
+        ("show 8 Up --basis x", 2, "'paper', 'gt' or"),
         ("show", 2, "su3cat show --help"),
         ("show 8 -C nowhere", 1, "add --generate"),
         ("export 12,3 -o x.npz", 1, "add --generate"),
@@ -138,7 +138,7 @@ def test_help_and_version_load_no_heavy_library():
         "import sys; from catalog.cli.main import run; run(['--help']); run(['--version'])\n"
         "print([name for name in ('numpy', 'scipy', 'h5py', 'sqlalchemy') if name in sys.modules])"
     )
-    assert result.stdout.endswith("su3cat 1.0.0\n[]\n")
+    assert result.stdout.endswith("su3cat 1.1.0\n[]\n")
 
 
 def test_a_real_build_streams_into_a_pipe_that_closes():

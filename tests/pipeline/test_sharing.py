@@ -217,10 +217,10 @@ def test_a_truncated_zip_is_refused(members):
 
 
 def test_a_newer_format_is_refused_by_name(members):
-    index = members["index.sqlite"][:63] + b"\x02" + members["index.sqlite"][64:]
-    image = edited(members[OCTET], attribute("/", "format_version", 2))
+    index = members["index.sqlite"][:63] + b"\x03" + members["index.sqlite"][64:]
+    image = edited(members[OCTET], attribute("/", "format_version", 3))
     for sent in (members | {"index.sqlite": index}, with_octet(members, image)):
-        with pytest.raises(VersionError, match="format version 2"):
+        with pytest.raises(VersionError, match="format version 3"):
             unpack(zipped(sent), "mine")
 
 

@@ -76,3 +76,7 @@ def irrep_json(irrep: "Irrep") -> dict[str, object]:
 def describe(filters: Mapping[str, object]) -> str:
     """The filters that were given, for the message that nothing passed them."""
     return ",".join(f" {words} {value}" for words, value in filters.items() if value is not None)
+
+
+def pair_json(first: "Irrep", second: "Irrep") -> dict[str, object]:
+    return {"first": irrep_json(first), "second": irrep_json(second)}

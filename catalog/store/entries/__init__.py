@@ -4,11 +4,13 @@ import re
 from collections.abc import Collection, Iterable
 from typing import TypeVar
 
+from catalog.store.entries.coupling import CouplingEntry as CouplingEntry
 from catalog.store.entries.entry import Entry as Entry
 from catalog.store.entries.irrep import IrrepEntry as IrrepEntry
 from catalog.su3.irrep import Irrep
+from catalog.wording import counted
 
-KINDS: tuple[type[Entry], ...] = (IrrepEntry,)
+KINDS: tuple[type[Entry], ...] = (IrrepEntry, CouplingEntry)
 
 _Kind = TypeVar("_Kind", bound=Entry)
 
@@ -28,6 +30,20 @@ def of_kind(kind: type[_Kind], entries: Iterable[Entry]) -> list[_Kind]:
 
 def irreps_among(entries: Iterable[Entry]) -> list[Irrep]:
     return [entry.irrep for entry in of_kind(IrrepEntry, entries)]
+
+
+def couplings_among(entries: Iterable[Entry]) -> list[tuple[Irrep, Irrep]]:
+    return [entry.pair for entry in of_kind(CouplingEntry, entries)]
+
+
+def factors_in(entries: Iterable[Entry]) -> int:
+    return sum(entry.factors for entry in of_kind(CouplingEntry, entries))
+
+
+def counts(entries: Collection[Entry]) -> str:
+    """How many there are of each kind, in words."""
+    numbers = {kind.NOUN: len(of_kind(kind, entries)) for kind in KINDS}
+    return " and ".join(counted(n, noun) for noun, n in numbers.items() if n) or "0 irreps"
 
 
 def format_of(entries: Iterable[Entry]) -> int:

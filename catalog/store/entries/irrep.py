@@ -16,7 +16,7 @@ from catalog.su3.generators import generate
 from catalog.su3.irrep import Irrep
 from catalog.su3.operators import INDEPENDENT
 from catalog.su3.representation import Representation, contents
-from catalog.su3.verification.generators import tolerance_for, verify
+from catalog.su3.verification.generators import examine_representation, tolerance_for
 
 
 class IrrepEntry(Entry):
@@ -66,7 +66,7 @@ class IrrepEntry(Entry):
 
         for entry in entries:
             rep = generate(*entry.key)
-            if not (report := verify(rep)):
+            if not (report := examine_representation(rep)):
                 raise entry.failed(report.failures)
             numbers = entry.fingerprint(rep)
             yield Made(encode(rep, numbers, report.max_error), numbers, report.max_error)
@@ -77,7 +77,7 @@ class IrrepEntry(Entry):
         return Held(*decode(image, self.irrep))
 
     def fault(self, held: Held, exact: bool) -> str | None:
-        if not (report := verify(held.content, exact=exact)):
+        if not (report := examine_representation(held.content, exact=exact)):
             return f"its matrices fail verification ({'; '.join(report.failures[:3])})"
         if held.content != generate(*self.key):
             return "its numbers are not the catalog's convention, bit for bit"

@@ -13,6 +13,7 @@ from typing import Any
 from catalog.errors import DamagedError
 from catalog.store.entries import IrrepEntry
 from catalog.store.hdf5.reading import (
+    check_members,
     check_version,
     member,
     opened,
@@ -93,10 +94,7 @@ def decode(image: bytes, irrep: Irrep) -> tuple[Representation, str, float]:
         rep = Representation(irrep, InMemory(matrices, _labels(root, irrep.dim)))
         expected = {"/": (*NAMES, "states"), "states": Labels._fields}
         for path, members in (expected | dict.fromkeys(NAMES, Csr._fields)).items():
-            group = member(root, path)
-            for extra in sorted({key.decode(errors="replace") for key in group} - set(members)):
-                member(group, extra)  # names a link as such
-                raise DamagedError(f"it holds {extra!r}, which is no part of the format")
+            check_members(root, path, members)
         for lowering, raising in RAISING_OF.items():
             linked = all(
                 member(root, f"{lowering}/{part}") == member(root, f"{raising}/{part}")

@@ -1,7 +1,7 @@
 """Reading HDF5 without trusting it: no link out of the file, and no size beyond what is allowed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -69,6 +69,13 @@ def check_version(root: Any, entry: Entry) -> None:
     refuse_newer(version, entry.file)
     if version != entry.FORMAT:
         raise DamagedError(f"it gives the format version {version}, not {entry.FORMAT}")
+
+
+def check_members(root: Any, path: str, expected: Iterable[str]) -> None:
+    group = member(root, path)
+    for extra in sorted({key.decode(errors="replace") for key in group} - set(expected)):
+        member(group, extra)  # names a link as such
+        raise DamagedError(f"it holds {extra!r}, which is no part of the format")
 
 
 def read_array(parent: Any, path: str, most: int, dtype: str | None = None) -> NDArray[Any]:

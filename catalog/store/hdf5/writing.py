@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from catalog.errors import DamagedError
 from catalog.store.hdf5.deflate import deflate, inflate
+from catalog.su3.arrays import same_bits
 
 _CHUNK_BYTES = 2**20  # HDF5's default chunk cache
 _PLAIN_BELOW = 512  # bytes; smaller arrays gain nothing, and HDF5 cannot chunk an empty one
@@ -26,7 +27,7 @@ _TEXT = h5py.string_dtype()
 # The HDF5 type in the file and in memory, by NumPy type.
 _TYPES = {
     np.dtype(dtype): (h5t.py_create(np.dtype(dtype), logical=True), h5t.py_create(np.dtype(dtype)))
-    for dtype in ("<f8", "<i4", "<i8", _TEXT)
+    for dtype in ("<f8", "<i2", "<i4", "<i8", _TEXT)
 }
 
 
@@ -61,9 +62,9 @@ def _is_shuffled(array: NDArray[Any]) -> bool:
     return array.dtype.kind == "i"
 
 
-def _chunked(array: NDArray[Any]) -> _Dataset:
+def _chunked(array: NDArray[Any], compressed: bool) -> _Dataset:
     array = np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
-    if array.nbytes < _PLAIN_BELOW:
+    if array.nbytes < _PLAIN_BELOW or not compressed:
         return _Dataset(array, 0, [], [])
     length, chunks = math.ceil(len(array) / math.ceil(array.nbytes / _CHUNK_BYTES)), []
     for start in range(0, len(array), length):
@@ -99,7 +100,7 @@ def _reads_back(file: Any, path: str, dataset: _Dataset) -> bool:
     if not dataset.chunks:
         array = np.empty(stored.shape, dataset.array.dtype)
         stored.read(h5s.ALL, h5s.ALL, array, mtype=_TYPES[array.dtype][1])
-        return array.tobytes() == dataset.array.tobytes()
+        return same_bits((array,), (dataset.array,))
     return all(
         inflate(stored.read_direct_chunk((number * dataset.length,))[1], len(chunk)) == chunk
         for number, chunk in enumerate(dataset.chunks)
@@ -138,9 +139,10 @@ def file_image(
     groups: Mapping[str, Mapping[str, object]],
     arrays: Mapping[str, NDArray[Any]],
     links: Mapping[str, str],
+    compressed: bool = True,
 ) -> bytes:
-    """A file with these groups and their attributes, 1-D arrays, and hard links to arrays."""
-    datasets = {path: _chunked(array) for path, array in arrays.items()}
+    """A file with these groups, attributes, arrays (1-D, if compressed) and hard links."""
+    datasets = {path: _chunked(array, compressed) for path, array in arrays.items()}
     with phil:  # HDF5 is not thread-safe, and h5py's chunk calls do not take its lock themselves.
         image = _image(groups, datasets, links)
         with closing(h5f.open_file_image(image)) as written:

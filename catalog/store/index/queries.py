@@ -5,6 +5,7 @@ each answer is checked before it is handed on: the list of entries against its s
 multiplets against the count and the positions that they must have.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain, groupby
@@ -14,7 +15,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from catalog.errors import DamagedError
-from catalog.store.entries import KINDS, Entry
+from catalog.store.entries import KINDS, CouplingEntry, Entry, of_kind
 from catalog.store.index import database, schema
 from catalog.store.index.database import fetch
 from catalog.store.layout import INDEX, Folder
@@ -22,6 +23,7 @@ from catalog.store.records import Record, Records
 from catalog.su3.arrays import Ints
 from catalog.su3.basis import Multiplets, are_genuine, count_multiplets
 from catalog.su3.irrep import Irrep
+from catalog.su3.products import multiplicity
 
 _IRREPS_PER_QUERY = 16
 
@@ -31,6 +33,7 @@ T = TypeVar("T")
 class _Listing(NamedTuple):
     seal: object
     records: Records
+    factors: int
 
 
 def format_version(connection: Connection) -> int:
@@ -94,7 +97,8 @@ class Index:
             if schema.seal_of(row for _, row in found) != seal:
                 raise DamagedError("its list of files has been altered")
             records = (schema.record_of(kind(row[: kind.KEY_SIZE]), row) for kind, row in found)
-            listing = self._listing = _Listing(seal, {record.entry: record for record in records})
+            factors = sum(row[kind.KEY_SIZE] for kind, row in found if kind is CouplingEntry)
+            listing = self._listing = _Listing(seal, {r.entry: r for r in records}, factors)
         return listing.records
 
     def record(self, entry: Entry) -> Record | None:
@@ -108,6 +112,31 @@ class Index:
                     if isinstance((record := schema.record_of(entry, row)).sha256, str):
                         return record
             return self._records(connection).get(entry)
+
+        return self._ask(question)
+
+    def couplings_into(self, irrep: Irrep) -> list[CouplingEntry]:
+        """The stored products that hold an irrep, which must be those that the rule gives."""
+
+        def question(connection: Connection) -> list[CouplingEntry]:
+            stored, term = of_kind(CouplingEntry, self._records(connection)), (irrep.p, irrep.q)
+            found = rows(connection, "coupling_terms", "p = ? AND q = ?", *term) if stored else []
+            counts = {
+                e: multiplicity((e.key[0], e.key[1]), (e.key[2], e.key[3]), term) for e in stored
+            }
+            if Counter(found) != Counter((*e.key, *term, n) for e, n in counts.items() if n):
+                raise DamagedError("its table of terms has been altered")
+            return [entry for entry in stored if counts[entry]]
+
+        return self._ask(question)
+
+    def factors(self) -> int:
+        """How many isoscalar factors the stored products have."""
+
+        def question(connection: Connection) -> int:
+            self._records(connection)
+            assert self._listing is not None
+            return self._listing.factors
 
         return self._ask(question)
 

@@ -35,18 +35,29 @@ multiplets = _table(
 )
 labels = _table("labels", 3, two_s=Integer, three_y=Integer, sigma=REAL, s=REAL, u3=REAL)
 seal = _table("seal", 1, sha256=Text)
+_PAIR = dict.fromkeys(("p1", "q1", "p2", "q2"), Integer)
+couplings = _table("couplings", 4, **_PAIR, factors=Integer, **_FILE)
+coupling_terms = _table("coupling_terms", 6, **_PAIR, p=Integer, q=Integer, multiplicity=Integer)
 
 Index(
     "multiplets_by_label",
     *(multiplets.c[name] for name in ("three_y", "two_s", "p", "q", "first_row")),
 )
 Index("labels_by_weight", labels.c.sigma, labels.c.u3, labels.c.s)
+Index("terms_by_irrep", coupling_terms.c.p, coupling_terms.c.q, coupling_terms.c.multiplicity)
 
 _STATES_VIEW = """\
 CREATE VIEW states AS
 SELECT m.p AS p, m.q AS q, l.s AS s, l.sigma AS sigma, l.u3 AS u3, l.three_y / 3.0 AS y,
     m.first_row + CAST(l.s + CASE WHEN m.p < m.q THEN l.sigma ELSE -l.sigma END AS INTEGER) AS "row"
 FROM multiplets AS m JOIN labels AS l ON l.two_s = m.two_s AND l.three_y = m.three_y"""
+_TERMS_VIEW = """\
+CREATE VIEW terms AS
+SELECT p1, q1, p2, q2, p, q, multiplicity, file
+FROM coupling_terms JOIN couplings USING (p1, q1, p2, q2)
+UNION ALL
+SELECT p2, q2, p1, q1, p, q, multiplicity, file
+FROM coupling_terms JOIN couplings USING (p1, q1, p2, q2) WHERE p1 <> p2 OR q1 <> q2"""
 
 
 class Part(NamedTuple):
@@ -55,7 +66,10 @@ class Part(NamedTuple):
 
 
 # What each format version adds to the one before.
-PARTS = {1: Part((irreps, labels, multiplets, seal), {"states": _STATES_VIEW})}
+PARTS = {
+    1: Part((irreps, labels, multiplets, seal), {"states": _STATES_VIEW}),
+    2: Part((couplings, coupling_terms), {"terms": _TERMS_VIEW}),
+}
 
 
 def entry_row(record: Record) -> Row:

@@ -1,7 +1,7 @@
 """3×3 special unitary matrices, in Gell-Mann order (u, d, s)."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,14 +13,15 @@ from catalog.su3.arrays import Complexes, Floats
 _TOLERANCE = 5e-6
 
 
-def finite_array(values: ArrayLike, name: str) -> Complexes:
+def finite_array(values: ArrayLike, name: str, keep_real: bool = False) -> Complexes:
     try:
-        array = np.asarray(values, dtype=np.complex128)
+        is_real = keep_real and np.asarray(values).dtype.kind in "biuf"
+        array: Any = np.asarray(values, np.float64 if is_real else np.complex128)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is no dense array of numbers ({error}). Give one") from error
     if not np.isfinite(array).all():
         raise InputError(f"{name} holds a NaN or an infinity. Give finite numbers")
-    return array
+    return np.asarray(array)
 
 
 def _dagger(matrices: Complexes) -> Complexes:

@@ -1,43 +1,22 @@
 """Whether eight matrices are an irrep of su(3), and which. No formula of the generator is used."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from catalog.errors import InputError
 from catalog.limits import MAX_LEVEL, within_memory
-from catalog.su3.arrays import Floats, Labels, States
-from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
+from catalog.su3.arrays import Floats, Labels
+from catalog.su3.irrep import Irrep
 from catalog.su3.representation import Representation, contents
 from catalog.su3.verification.layered_residuals import Layered
 from catalog.su3.verification.proof import prove
 from catalog.su3.verification.relations import COMMUTATORS, T_SQUARED, casimir
+from catalog.su3.verification.report import VerifyReport
 from catalog.su3.verification.residuals import Residuals, doubled_spins, largest
 
 DOUBLE = float(np.finfo(np.float64).eps)
-
-
-@dataclass(frozen=True)
-class VerifyReport:
-    """The outcome of `verify`; true if nothing failed.
-
-    `irrep` is the one with the matrices' highest weight and size, or None if there is none.
-    `max_error` is the largest residual, and `failures` names each relation that does not hold.
-    """
-
-    irrep: Irrep | None
-    max_error: float
-    tolerance: float
-    failures: tuple[str, ...]
-
-    @property
-    def ok(self) -> bool:
-        return not self.failures
-
-    def __bool__(self) -> bool:
-        return self.ok
 
 
 def tolerance_for(irrep: Irrep | None, epsilon: float = DOUBLE) -> float:
@@ -124,40 +103,5 @@ def examine(
     return VerifyReport(irrep, max(errors.values()), allowed, tuple(failures))
 
 
-def checked_tolerance(tolerance: float | None) -> float | None:
-    if tolerance is not None and not (isinstance(tolerance, float | int) and 0 <= tolerance < 0.1):
-        raise InputError(f"tolerance = {tolerance!r} would prove nothing. Give 0 ≤ tolerance < 0.1")
-    return tolerance
-
-
-def verify(
-    matrices: Mapping[str, Any],
-    *,
-    irrep: IrrepLike | None = None,
-    states: States | None = None,
-    exact: bool = False,
-    tolerance: float | None = None,
-) -> VerifyReport:
-    """Check a `Representation`, or any mapping of the eight names to dense or sparse matrices.
-
-    `irrep` is what the matrices should be and `states` their labels (fields s, sigma and u3); a
-    `Representation` brings both. `exact` adds the proof in integer arithmetic. `tolerance` is the
-    largest residual allowed, by default 16·ε·C₂ for double precision.
-
-    >>> from catalog import generate
-    >>> verify(generate(2, 1), exact=True).ok
-    True
-    >>> verify(dict(generate(1, 2)), irrep=(2, 1)).failures
-    ('highest weight: it is (1,2), not (2,1)',)
-    """
-    claim = labels = None
-    if isinstance(matrices, Representation):
-        claim, labels = matrices.irrep, contents(matrices).labels
-    if irrep is not None:
-        claim = as_irrep(irrep)
-    if states is not None:
-        try:
-            labels = Labels(*(np.asarray(states[field], np.float64) for field in Labels._fields))
-        except (IndexError, KeyError, TypeError, ValueError) as error:
-            raise InputError("states needs the fields s, sigma and u3, like rep.states") from error
-    return examine(matrices, claim, labels, exact=exact, tolerance=checked_tolerance(tolerance))
+def examine_representation(rep: Representation, exact: bool = False) -> VerifyReport:
+    return examine(rep, rep.irrep, contents(rep).labels, exact=exact)

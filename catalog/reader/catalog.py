@@ -1,31 +1,42 @@
-"""Looking irreps and states up in a catalog."""
+"""Looking irreps, states and couplings up in a catalog."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
-from typing import Any, Self
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, Self
 
 from catalog.errors import InputError
 from catalog.files import PathLike
-from catalog.limits import check_dense, within_memory
+from catalog.reader.states import gathered, in_pieces
 from catalog.store import entry_files
-from catalog.store.entries import Entry, IrrepEntry, format_of, irreps_among
+from catalog.store.entries import (
+    Entry,
+    IrrepEntry,
+    couplings_among,
+    format_of,
+    irreps_among,
+)
 from catalog.store.hdf5.irreps import LazyFile
-from catalog.store.holdings import complete_level, holdings, not_held, warn_if_short
+from catalog.store.holdings import (
+    complete_level,
+    coupling_holdings,
+    couplings_within,
+    holdings,
+    not_held,
+    summary,
+    warn_if_short,
+)
 from catalog.store.index.queries import Index
 from catalog.store.index.state_filter import StateFilter
 from catalog.store.layout import INDEX, Folder
 from catalog.store.records import Record, catalog_fingerprint
-from catalog.su3.arrays import STATE, States
-from catalog.su3.basis import Multiplets
+from catalog.su3.arrays import States
 from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
 from catalog.su3.labels import Label, whole
 from catalog.su3.representation import Representation
-from catalog.wording import counted, format_size, html_table
+from catalog.wording import counted, html_table
 
-_STATES_PER_PIECE = 2**16
+if TYPE_CHECKING:
+    from catalog.su3.coupling.coupling import Coupling
 
 
 def _bound(value: object, name: str) -> int | None:
@@ -55,19 +66,22 @@ class Catalog:
 
     @property
     def fingerprint(self) -> str:
-        """Equal for two catalogs exactly if they list the same irreps with the same numbers."""
+        """Equal for two catalogs exactly if they list the same entries with the same numbers."""
         return catalog_fingerprint(self._index.records().values())
 
     def info(self) -> dict[str, Any]:
         """The summary that `su3cat info --json` prints."""
         records = self._index.records()
-        irreps = irreps_among(records)
+        irreps, pairs = irreps_among(records), couplings_among(records)
         return {
             "path": str(self.path),
             "format_version": format_of(records),
             "irreps": len(irreps),
             "states": sum(irrep.dim for irrep in irreps),
             "holds": holdings(irreps),
+            "couplings": len(pairs),
+            "factors": self._index.factors(),
+            "holds_couplings": coupling_holdings(pairs),
             "complete_level": complete_level(irreps),
             "max_level": max((irrep.level for irrep in irreps), default=None),
             "size": sum(record.size for record in records.values())
@@ -123,23 +137,7 @@ class Catalog:
         """
         wanted, irreps = StateFilter.of(s, sigma, u3, y), self._chosen(p, q, max_level)
 
-        way_round = "Add a filter, or stream them with cat.iter_states()"
-
-        def check_size(count: int) -> None:
-            check_dense(count * STATE.itemsize, f"{count:,} states or more", way_round)
-
-        if wanted == StateFilter(None, None, None, None):
-            check_size(sum(irrep.dim for irrep in irreps))
-        pieces, count = [], 0
-        for piece in self._pieces(irreps, wanted):
-            pieces.append(piece)
-            check_size(count := count + int(wanted.counts(piece).sum()))
-        with within_memory(f"{count:,} states", way_round):
-            result, start = np.empty(count, STATE), 0
-        for states in map(wanted.states, pieces):
-            result[start : start + len(states)] = states
-            start += len(states)
-        return result
+        return gathered(self._index, irreps, wanted)
 
     def iter_states(
         self,
@@ -158,7 +156,43 @@ class Catalog:
         27
         """
         wanted = StateFilter.of(s, sigma, u3, y)
-        return map(wanted.states, self._pieces(self._chosen(p, q, max_level), wanted))
+        return map(wanted.states, in_pieces(self._index, self._chosen(p, q, max_level), wanted))
+
+    def couplings(
+        self, into: IrrepLike | None = None, *, max_level: int | None = None
+    ) -> list[tuple[Irrep, Irrep]]:
+        """The stored products, each pair once: all, or those that hold the irrep `into`.
+
+        With `max_level`, both irreps of a pair have p+q up to that.
+
+        >>> [(a.name, b.name) for a, b in Catalog().couplings(into="8", max_level=1)]
+        [('3bar', '3')]
+        """
+        pairs = couplings_among(self._index.records())
+        if (level := _bound(max_level, "max_level")) is not None:
+            pairs = couplings_within(self._folder, pairs, level, 2)
+        if into is None:
+            return pairs
+        holding = set(couplings_among(self._index.couplings_into(as_irrep(into))))
+        return [pair for pair in pairs if pair in holding]
+
+    def coupling(
+        self,
+        first: IrrepLike,
+        second: IrrepLike,
+        *,
+        into: IrrepLike | None = None,
+        convention: str = "catalog",
+    ) -> "Coupling":
+        """What `couple` would give, bit for bit, from the stored product.
+
+        >>> Catalog().coupling("3", "3bar", into="8").terms
+        ((Irrep(p=1, q=1), 1),)
+        """
+        from catalog.reader.couplings import load  # which lookups of irreps do not need
+
+        term = None if into is None else as_irrep(into)
+        return load(self._folder, self._index, as_irrep(first), as_irrep(second), term, convention)
 
     def __getitem__(self, irrep: IrrepLike) -> Representation:
         irrep = as_irrep(irrep)
@@ -192,7 +226,9 @@ class Catalog:
 
     def __repr__(self) -> str:
         info = self.info()
-        return f"<Catalog at {self._folder}: {info['holds']}, {counted(info['states'], 'state')}>"
+        holds = f"{info['holds']}, {counted(info['states'], 'state')}"
+        couplings = f", {counted(info['couplings'], 'coupling')}" * bool(info["couplings"])
+        return f"<Catalog at {self._folder}: {holds}{couplings}>"
 
     def _repr_html_(self) -> str:
         return html_table("SU(3) catalog", summary(self.info()))
@@ -217,26 +253,3 @@ class Catalog:
             and q in (None, irrep.q)
             and (level is None or irrep.level <= level)
         ]
-
-    def _pieces(self, irreps: list[Irrep], wanted: StateFilter) -> Iterator[Multiplets]:
-        """The multiplets with wanted states, in runs of about `_STATES_PER_PIECE` of those."""
-        for batch in self._index.multiplets(irreps, wanted.two_s, wanted.three_y):
-            found = wanted.matching(batch)
-            piece = np.cumsum(wanted.counts(found)) // _STATES_PER_PIECE
-            starts = np.flatnonzero(np.diff(piece, prepend=-1)).tolist()
-            for start, stop in pairwise([*starts, len(piece)]):
-                yield found.take(slice(start, stop))
-
-
-def summary(info: dict[str, Any]) -> dict[str, object]:
-    """`Catalog.info` for people."""
-    return {
-        "path": info["path"],
-        "holds": info["holds"] + " (a build is unfinished)" * info["unfinished"],
-        "irreps": f"{info['irreps']:,}",
-        "states": f"{info['states']:,}",
-        "size": format_size(info["size"]),
-        "worst residual": f"{info['max_error']:.2g}",
-        "format version": info["format_version"],
-        "fingerprint": info["fingerprint"],
-    }

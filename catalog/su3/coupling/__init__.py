@@ -1,0 +1,1 @@
+"""Clebsch–Gordan coefficients, in the symbols of docs/coupling-convention.md."""

@@ -1,0 +1,118 @@
+"""The terms of a product, and how many isoscalar factors each has, before any is computed."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from catalog.errors import InputError, LimitError, NotFoundError
+from catalog.limits import MAX_FACTORS, MAX_LEVEL
+from catalog.su3.arrays import Ints
+from catalog.su3.irrep import Irrep, as_irrep
+from catalog.su3.products import decompose
+
+_MOST_LISTED = 30
+
+
+class Census(NamedTuple):
+    """One number for each irrep in the product, in the order of `first * second`."""
+
+    p: Ints
+    q: Ints
+    multiplicity: Ints
+    factors: Ints  # of all its copies
+
+
+def boxes(irrep: Irrep) -> int:
+    """The number of boxes in its Young diagram."""
+    return irrep.p + 2 * irrep.q
+
+
+@lru_cache(maxsize=16)
+def census(first: Irrep, second: Irrep) -> Census:
+    """A multiplet (k, l) has as many rows as the product has such multiplets, and a term with the
+    Young rows (n+p+q, n+q, n) has those of a rectangle. So both counts are sums over rectangles.
+    """
+    terms = decompose((first.p, first.q), (second.p, second.q))
+    p, q, count = np.array([(*pair, count) for pair, count in terms.items()], np.int64).T
+    order = np.lexsort((q, (p + 1) * (q + 1) * (p + q + 2)))
+    p, q, count = p[order], q[order], count[order]
+    n = (boxes(first) + boxes(second) - p - 2 * q) // 3
+    corners = [
+        (k, l, k_sign * l_sign)
+        for k, k_sign in ((n + q, 1), (n + q + p + 1, -1))
+        for l, l_sign in ((n, 1), (n + q + 1, -1))
+    ]
+    steps = np.zeros((first.level + second.level + 2,) * 2, np.int64)
+    for k, l, sign in corners:
+        np.add.at(steps, (k, l), sign * count)
+    below = np.zeros_like(steps)
+    below[1:, 1:] = steps.cumsum(0).cumsum(1).cumsum(0).cumsum(1)[:-1, :-1]
+    return Census(p, q, count, count * sum(sign * below[k, l] for k, l, sign in corners))
+
+
+def title(first: Irrep, second: Irrep, into: Irrep | None = None) -> str:
+    return f"{first} × {second}" + (f" → {into}" if into else "")
+
+
+def check_levels(first: Irrep, second: Irrep) -> None:
+    if (level := first.level + second.level) > MAX_LEVEL:
+        raise LimitError(
+            f"{title(first, second)} is over the limit: p1+q1+p2+q2 is {level}, and a coupling "
+            f"needs at most {MAX_LEVEL}. Choose smaller irreps"
+        )
+
+
+def place_of(first: Irrep, second: Irrep, term: Irrep) -> int:
+    """Where an irrep stands in the census."""
+    found = census(first, second)
+    for place in np.flatnonzero((found.p == term.p) & (found.q == term.q)):
+        return int(place)
+    irreps = map(Irrep, found.p[:_MOST_LISTED].tolist(), found.q[:_MOST_LISTED].tolist())
+    listed = ", ".join(f"{irrep} = {irrep.name}" for irrep in irreps)
+    if (more := len(found.p) - _MOST_LISTED) > 0:
+        listed += f" and {more:,} more: su3cat product {first.p},{first.q} {second.p},{second.q}"
+    raise NotFoundError(
+        f"{term} = {term.name} is not in {title(first, second)}. Choose from {listed}"
+    )
+
+
+def chosen_terms(first: Irrep, second: Irrep, into: Irrep | None) -> dict[Irrep, int]:
+    """The multiplicity of `into` or of every term, if that many factors are within the limits."""
+    check_levels(first, second)
+    found = census(first, second)
+    if into is not None:
+        place = place_of(first, second, into)
+        found = Census(*(column[place : place + 1] for column in found))
+    if (factors := int(found.factors.sum())) > MAX_FACTORS:
+        helps = into is None and found.factors.min() <= MAX_FACTORS
+        raise LimitError(
+            f"{title(first, second, into)} has {factors:,} isoscalar factors, over the limit of "
+            f"{MAX_FACTORS:,}. "
+            + (
+                "Compute one term at a time, with into= (--into)"
+                if helps
+                else "Choose smaller irreps"
+            )
+        )
+    return {Irrep(p, q): count for p, q, count, _ in np.stack(found, axis=1).tolist()}
+
+
+def as_pair(value: object) -> tuple[Irrep, Irrep]:
+    """The two irreps of a product, from a pair or from text.
+
+    >>> as_pair("8x10") == as_pair("(1,1) × (3,0)") == as_pair(["8", (3, 0)])
+    True
+    """
+    if isinstance(value, tuple | list) and len(value) == 2:
+        return as_irrep(value[0]), as_irrep(value[1])
+    cause = ""
+    for sign in re.finditer("[xX×⊗ｘ]", value) if isinstance(value, str) else ():
+        try:  # "sextet" has an x of its own
+            return as_irrep(sign.string[: sign.start()]), as_irrep(sign.string[sign.end() :])
+        except LimitError:
+            raise
+        except InputError as error:
+            cause = f" ({str(error).split('. Give')[0]})"
+    raise InputError(f"{value!r} is no product{cause}. Give two irreps, as in 8x10 or 2,1x1,1")

@@ -1,0 +1,100 @@
+"""The three conventions' signs, and the exchange of the two factors. Neither changes a digit."""
+
+import re
+
+import numpy as np
+
+from catalog.errors import InputError
+from catalog.su3.arrays import Floats, Ints
+from catalog.su3.coupling.layout import Layout, find, key_of, pieces
+from catalog.su3.coupling.table import Table
+
+CATALOG, DE_SWART, DRAAYER_AKIYAMA = CONVENTIONS = ("catalog", "de-swart", "draayer-akiyama")
+
+_FACTORS_AT_ONCE = 2**16
+
+
+def convention_named(text: object) -> str:
+    """
+    >>> convention_named("de Swart"), convention_named("Draayer–Akiyama")
+    ('de-swart', 'draayer-akiyama')
+    """
+    letters = re.sub(r"[\W_]", "", str(text).lower())
+    for name in CONVENTIONS:
+        if letters == name.replace("-", ""):
+            return name
+    raise InputError(f"There is no convention {text!r}. Choose from {', '.join(CONVENTIONS)}")
+
+
+def own_basis(convention: str) -> str:
+    """The basis in which a factor times the SU(2) coefficient is the whole coefficient."""
+    return "gt" if convention == CATALOG else "de-swart"
+
+
+def _parity(n: Ints) -> Ints:
+    return np.asarray(1 - 2 * (n & 1))
+
+
+def _leading(layout: Layout, values: Floats, columns: Ints, rank: Ints) -> tuple[Floats, Ints]:
+    """In each of these columns, the nonzero factor whose row has the highest rank, and that row."""
+    sizes, rows, factors = (
+        layout.sizes[columns],
+        layout.rows_of(columns),
+        values[layout.places_of(columns)],
+    )
+    score = np.where(factors != 0, rank, rank.min() - 1)
+    best = np.lexsort((score, np.repeat(np.arange(len(sizes)), sizes)))[np.cumsum(sizes) - 1]
+    return factors[best], rows[best]
+
+
+def _at_widest(layout: Layout, values: Floats, by_second: bool = False) -> tuple[Floats, Ints]:
+    row = layout.rows.labels(layout.rows_of(layout.widest))
+    spins = (row.two_s2, row.two_s1) if by_second else (row.two_s1, row.two_s2)
+    return _leading(layout, values, layout.widest, -key_of(*spins))
+
+
+def _multiply(layout: Layout, values: Floats, of_column: Ints, of_row: Ints | None = None) -> None:
+    for part in pieces(layout.sizes, _FACTORS_AT_ONCE):
+        factors = values[layout.start[part.start] : layout.start[part.stop]]
+        factors *= np.repeat(of_column[part], layout.sizes[part])
+        if of_row is not None:
+            factors *= of_row[layout.rows_of(part)]
+        factors += 0  # turns −0.0 into 0.0
+
+
+def with_signs(layout: Layout, values: Floats, convention: str) -> Table:
+    """The convention's table, in place, from its copies in Gelfand–Tsetlin signs."""
+    first, second = layout.first, layout.second
+    if convention != CATALOG:  # (−1)^(b1 + b2 + b)
+        row = layout.rows.labels()
+        _multiply(layout, values, _parity(layout.j), _parity(first.q + second.q - row.l1 - row.l2))
+    if convention == DRAAYER_AKIYAMA:
+        row = layout.rows.labels(layout.rows_of(layout.top))
+        factors, rows = _leading(layout, values, layout.top, -key_of(row.k1 + row.l1, row.x))
+        copies = np.array([layout.terms[term] for term, _ in layout.copies])
+        power = first.level + second.level - layout.p - layout.q + copies - layout.rho
+        factors = factors * _parity(power + layout.rows.labels(rows).x)
+    else:
+        factors = _at_widest(layout, values)[0]
+    _multiply(layout, values, np.where(factors < 0, -1, 1)[layout.copy])
+    return Table(layout, values, convention)
+
+
+def exchange_signs(table: Table) -> Ints:
+    """ε of each copy in C(r2 × r1) = ε (−1)^(s1+s2−s) C(r1 × r2), in the convention "catalog"."""
+    factors, rows = _at_widest(table.layout, table.values, by_second=True)
+    return np.where(factors < 0, -1, 1) * _parity(table.layout.rows.labels(rows).x)
+
+
+def exchanged(table: Table) -> Table:
+    """The coupling with its two factors in the other order, in the convention "catalog"."""
+    old = table.layout
+    new = Layout(old.second, old.first, old.terms)
+    row = new.rows.labels()
+    moved = find(old.rows.keys, key_of(row.k, row.l, row.k2, row.l2, row.x)) - np.arange(len(row.x))
+    values = np.empty(new.size)
+    for part in pieces(new.sizes, _FACTORS_AT_ONCE):
+        places = np.arange(new.start[part.start], new.start[part.stop])
+        values[places] = table.values[places + moved[new.rows_of(part)]]
+    _multiply(new, values, exchange_signs(table)[new.copy], _parity(row.x))
+    return Table(new, values, CATALOG)

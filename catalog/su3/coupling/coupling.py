@@ -1,0 +1,273 @@
+"""The Clebsch–Gordan coefficients of a product, and what one does with them."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from catalog.errors import InputError, NotFoundError
+from catalog.extras import require
+from catalog.limits import check_dense, within_memory
+from catalog.progress import Progress
+from catalog.su3.arrays import States, same_bits
+from catalog.su3.coupling import display, exact, su2
+from catalog.su3.coupling.census import census, chosen_terms, place_of, title
+from catalog.su3.coupling.conventions import convention_named, own_basis
+from catalog.su3.coupling.layout import Layout
+from catalog.su3.coupling.recursion.factors import computed
+from catalog.su3.coupling.table import Table
+from catalog.su3.gelfand_tsetlin import basis_named, place
+from catalog.su3.group.unitary import finite_array
+from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
+from catalog.su3.labels import whole
+from catalog.su3.states import StateLike, multiplet_in, state_in
+from catalog.wording import counted, html_table
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_MOST_SHOWN = 1000  # factors, in a notebook
+
+
+class Coupling:
+    """The Clebsch–Gordan coefficients of `first` × `second`, for all its terms or for one irrep.
+
+    It comes from `couple` or `Catalog.coupling`. Every array that it returns is the caller's own.
+    Multiplets are (s, y), isospin and hypercharge. `rho` counts an irrep's copies from 1, and may
+    be left out where there is only one. `exact=True` gives a SymPy radical.
+
+    >>> cg = couple("3", "3bar")
+    >>> cg.factor("1", ("1/2", "1/3"), ("1/2", "-1/3"), (0, 0), exact=True)
+    sqrt(6)/3
+    >>> cg.matrix("8").shape
+    (9, 8)
+    """
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._layout = table, table.layout
+        self._exact_column = lru_cache(maxsize=256)(partial(exact.of_column, table))
+
+    @property
+    def first(self) -> Irrep:
+        return self._layout.first
+
+    @property
+    def second(self) -> Irrep:
+        return self._layout.second
+
+    @property
+    def convention(self) -> str:
+        """One of "catalog", "de-swart" and "draayer-akiyama"."""
+        return self._table.convention
+
+    @property
+    def terms(self) -> tuple[tuple[Irrep, int], ...]:
+        """(irrep, rho) of each copy, in the order of `first * second`."""
+        return self._layout.copies
+
+    @property
+    def factors(self) -> States:
+        """Every isoscalar factor: a structured array of p, q, rho, s1, y1, s2, y2, s, y and value.
+
+        It runs by term, then by the multiplets (s, y), (s1, y1) and (s2, y2), each in the order of
+        the "gt" basis. A factor that the spins allow is there even if it is zero.
+        """
+        return self._table.records()
+
+    def factor(
+        self,
+        irrep: IrrepLike,
+        multiplet1: StateLike,
+        multiplet2: StateLike,
+        multiplet: StateLike,
+        rho: int | None = None,
+        exact: bool = False,
+    ) -> Any:
+        """The isoscalar factor of `first`'s and `second`'s multiplets in that of `irrep`."""
+        copy = self._copy(irrep, rho)
+        given = zip(self._irreps(copy), (multiplet1, multiplet2, multiplet), strict=True)
+        value = self._factor(copy, [multiplet_in(*pair) for pair in given], exact)
+        return _radical(value) if exact else value
+
+    def coefficient(
+        self,
+        irrep: IrrepLike,
+        state1: StateLike,
+        state2: StateLike,
+        state: StateLike,
+        rho: int | None = None,
+        basis: str = "paper",
+        exact: bool = False,
+    ) -> Any:
+        """⟨state1; state2 | irrep, rho, state⟩: one entry of `matrix`.
+
+        A state is (s, sigma, u3), a row of `rep.states`, or a mapping of s, sigma, and u3 or y.
+        """
+        copy, bases = self._copy(irrep, rho), (basis_named(basis), own_basis(self.convention))
+        irreps = self._irreps(copy)
+        states = [state_in(*pair) for pair in zip(irreps, (state1, state2, state), strict=True)]
+        value = self._factor(copy, [(a, b) for a, b, _ in states], exact)
+        (j1, step1), (j2, step2), (j, step) = ((a + b, step) for a, b, step in states)
+        square = Fraction(0)
+        if value and j1 + j2 - j == 2 * (step1 + step2 - step):
+            square = su2.signed_square(j1, j2, j, step1, step2)
+        for one, labels in zip(irreps, states, strict=True):
+            square *= math.prod(int(place(one, name, *map(np.array, labels))[1]) for name in bases)
+        if exact:
+            return _radical(value * square)
+        return value * math.copysign(math.sqrt(abs(square)), square) + 0.0
+
+    def matrix(
+        self, irrep: IrrepLike | None = None, rho: int | None = None, basis: str = "paper"
+    ) -> csr_array:
+        """The sparse isometry from one copy into the product, or from all `terms` side by side.
+
+        Rows are as in `numpy.kron`. It intertwines the matrices of `rep.in_basis(basis)`.
+        """
+        from catalog.su3.coupling.isometry import Isometry  # loads SciPy
+
+        if irrep is None and rho is not None:
+            raise InputError("rho counts the copies of one irrep. Give that irrep too")
+        start = 0 if irrep is None else self._copy(irrep, rho)
+        copies = slice(start, len(self.terms) if irrep is None else start + 1)
+        with within_memory("the matrix", "Ask for one term, or use cg.apply(vectors)"):
+            return Isometry(self._table, copies, basis_named(basis)).matrix()
+
+    def apply(self, vectors: ArrayLike, basis: str = "paper", inverse: bool = False) -> Any:
+        """`matrix() @ vectors`, or with `inverse` its transpose, without forming the matrix."""
+        from catalog.su3.coupling.isometry import Isometry
+
+        isometry = Isometry(self._table, slice(0, len(self.terms)), basis_named(basis))
+        x, (given, made) = (
+            finite_array(vectors, "vectors", keep_real=True),
+            isometry.shape[:: 1 if inverse else -1],
+        )
+        if x.ndim not in (1, 2) or len(x) != given:
+            raise InputError(
+                f"vectors has shape {x.shape}. Give ({given},), or ({given}, n) with one "
+                "vector a column"
+            )
+        check_dense(
+            x.nbytes // given * isometry.shape[0],
+            "The product's states",
+            "Use cg.coefficient(…), or fewer vectors",
+        )
+        with within_memory("the result", "Pass fewer vectors"):
+            out = isometry.apply(x.reshape(given, x.size // given), bool(inverse))
+        return out.reshape(made, *x.shape[1:])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Coupling):
+            return NotImplemented
+        ours, theirs = ((c.first, c.second, c.convention, c.terms) for c in (self, other))
+        return ours == theirs and same_bits((self._table.values,), (other._table.values,))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        into = None if is_whole(self) else self.terms[0][0]
+        return from_values, (self.first, self.second, into, self.convention, self._table.values)
+
+    def __repr__(self) -> str:
+        into = None if is_whole(self) else self.terms[0][0]
+        sizes = f"{counted(len(self.terms), 'term')}, {counted(self._layout.size, 'factor')}"
+        return f"<Coupling {title(self.first, self.second, into)}: {sizes}, {self.convention}>"
+
+    def _repr_html_(self) -> str:
+        heading = display.heading(self._layout, is_whole(self))
+        if self._layout.size > _MOST_SHOWN:
+            return html_table(
+                heading, {"convention": self.convention, "factors": f"{self._layout.size:,}"}
+            )
+        heading = f"Isoscalar factors of {heading}, convention {self.convention}"
+        return display.html(self._layout, exact.signed_squares(self._table), heading)
+
+    def _irreps(self, copy: int) -> tuple[Irrep, Irrep, Irrep]:
+        return self.first, self.second, self.terms[copy][0]
+
+    def _copies(self, irrep: IrrepLike) -> slice:
+        term = as_irrep(irrep)
+        if term not in self._layout.terms:
+            place_of(self.first, self.second, term)  # an error, if the product lacks it too
+            raise NotFoundError(
+                f"This coupling holds only {self.terms[0][0]}. For {term}, couple again with "
+                "another into=, or with none"
+            )
+        start = int(np.argmax((self._layout.p == term.p) & (self._layout.q == term.q)))
+        return slice(start, start + self._layout.terms[term])
+
+    def _copy(self, irrep: IrrepLike, rho: object) -> int:
+        copies = range(len(self.terms))[self._copies(irrep)]
+        term, count = self.terms[copies[0]][0], len(copies)
+        if (rho is not None or count == 1) and (
+            number := whole(1 if rho is None else rho, "rho", 1)
+        ) <= count:
+            return copies[number - 1]
+        times = "once" if count == 1 else f"{count} times"
+        cause = f"{term} = {term.name} is in {title(self.first, self.second)} {times}"
+        advice = "Give rho=1, or leave it out" if count == 1 else f"Give rho from 1 to {count}"
+        if rho is None:
+            raise InputError(f"{cause}. {advice}")
+        raise NotFoundError(f"There is no copy rho = {rho}: {cause}. {advice}")
+
+    def _factor(self, copy: int, multiplets: list[tuple[int, int]], exact: bool) -> Any:
+        """The float, or the signed square."""
+        if (found := self._layout.locate(copy, *multiplets)) is None:
+            return Fraction(0) if exact else 0.0
+        column, row = found
+        if exact:
+            return self._exact_column(column)[row]
+        return float(self._table.values[self._layout.start[column] + row])
+
+
+def _radical(square: Fraction) -> Any:
+    sympy = require("sympy", "exact")
+    root = sympy.sqrt(sympy.Rational(abs(square.numerator), square.denominator))
+    return -root if square < 0 else root
+
+
+def table_of(cg: Coupling) -> Table:
+    """The package's way to the numbers of `cg`."""
+    return cg._table
+
+
+def is_whole(cg: Coupling) -> bool:
+    return len(table_of(cg).layout.terms) == len(census(cg.first, cg.second).p)
+
+
+def from_values(
+    first: Irrep, second: Irrep, into: Irrep | None, convention: str, values: Any
+) -> Coupling:
+    """Pickles name this function."""
+    return Coupling(
+        Table(Layout(first, second, chosen_terms(first, second, into)), values, convention)
+    )
+
+
+def couple(
+    first: IrrepLike,
+    second: IrrepLike,
+    *,
+    into: IrrepLike | None = None,
+    convention: str = "catalog",
+    progress: Progress | None = None,
+) -> Coupling:
+    """The Clebsch–Gordan coefficients of first × second, computed exactly and without a catalog.
+
+    `into` keeps one irrep's copies, at only their cost. `convention` is "catalog", "de-swart" or
+    "draayer-akiyama". `progress` is called with the factors done, the factors in all, and the
+    fraction of the work done.
+
+    >>> [(irrep.name, rho) for irrep, rho in couple("8", "8").terms]
+    [('1', 1), ('8', 1), ('8', 2), ('10', 1), ('10bar', 1), ('27', 1)]
+    """
+    a, b, convention = as_irrep(first), as_irrep(second), convention_named(convention)
+    terms = chosen_terms(a, b, None if into is None else as_irrep(into))
+    with within_memory(
+        title(a, b),
+        "Compute one term at a time, with into=" if len(terms) > 1 else "Choose smaller irreps",
+    ):
+        return Coupling(computed(Layout(a, b, terms), convention, progress))
