@@ -35,14 +35,19 @@ _HOMES = {
     "audit": "pipeline.audit",
     "build": "pipeline.build",
     "check": "formats.check",
-    "couple": "su3.coupling.coupling",
+    "couple": "su3.coupling.couple",
     "export": "formats.export",
+    "f_symbol": "su3.coupling.recoupling",
     "generate": "su3.generators",
+    "nine_j": "su3.coupling.recoupling",
     "pack": "pipeline.pack",
     "plot": "plots",
+    "r_symbol": "su3.coupling.recoupling",
     "repair": "pipeline.repair",
+    "singlets": "su3.coupling.singlets",
     "unpack": "pipeline.unpack",
     "verify": "su3.verification.verify",
+    "z_symbol": "su3.coupling.recoupling",
 }
 
 if _TYPE_CHECKING:
@@ -55,7 +60,10 @@ if _TYPE_CHECKING:
     from catalog.pipeline.unpack import unpack
     from catalog.plots import plot
     from catalog.reader import Catalog
-    from catalog.su3.coupling.coupling import Coupling, couple
+    from catalog.su3.coupling.couple import couple
+    from catalog.su3.coupling.coupling import Coupling
+    from catalog.su3.coupling.recoupling import f_symbol, nine_j, r_symbol, z_symbol
+    from catalog.su3.coupling.singlets import singlets
     from catalog.su3.generators import generate
     from catalog.su3.irrep import Irrep
     from catalog.su3.representation import Representation
@@ -101,10 +109,15 @@ __all__ = [
     "check",
     "couple",
     "export",
+    "f_symbol",
     "generate",
+    "nine_j",
     "pack",
     "plot",
+    "r_symbol",
     "repair",
+    "singlets",
     "unpack",
     "verify",
+    "z_symbol",
 ]

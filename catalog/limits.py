@@ -9,6 +9,7 @@ from catalog.wording import format_size
 MAX_LEVEL = 500
 MAX_FACTORS = 10**8
 MAX_COUPLING_LEVEL = 21  # the largest K for which every product of p+q ≤ K is within that
+MAX_SO3_LEVEL = 30  # as far as `scripts/benchmark --only so3` has compared every irrep
 MAX_DENSE_BYTES = 4 * 2**30
 
 

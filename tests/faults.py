@@ -16,6 +16,7 @@ from catalog import (
     VersionError,
     audit,
     build,
+    couple,
     generate,
     repair,
 )
@@ -65,15 +66,17 @@ def kill(command, folder, how, files, delay=0.0, jobs=2):
     return interrupted
 
 
-def kill_and_resume(folder, level, fingerprint, how, files, delay=0.0, jobs=2):
-    interrupted = kill(["build", level], folder, how, files, delay, jobs)
+def kill_and_resume(folder, level, fingerprint, how, files, delay=0.0, jobs=2, couplings=None):
+    command = ["build", level] + ["--couplings", couplings] * (couplings is not None)
+    interrupted = kill(command, folder, how, files, delay, jobs)
     if (folder / "index.sqlite").exists():
         cat = Catalog(folder)
         assert all(cat[irrep] == generate(irrep.p, irrep.q) for irrep in cat)
+        assert all(cat.coupling(*pair) == couple(*pair) for pair in cat.couplings())
         assert audit(folder).faults == ()
     kept = {name: state for name, state in snapshot(folder).items() if name.endswith(".h5")}
-    report = build(folder, level)
-    assert report.present == len(kept)
+    report = build(folder, level, max_coupling_level=couplings)
+    assert report.present + report.couplings_present == len(kept)
     assert kept.items() <= snapshot(folder).items()
     assert Catalog(folder).fingerprint == fingerprint
     assert temporary_files(folder) == []
@@ -104,7 +107,12 @@ def answers(folder):
         "weight": lambda cat: cat.states(sigma=0, u3=0).tolist(),
         "spin": lambda cat: cat.states(s=1, y=0).tolist(),
     }
-    for path in stored_files(folder):
+    queries["couplings"] = lambda cat: (cat.couplings(), cat.couplings(into="8"))
+    for path in folder.glob("couplings/*/*.h5"):
+        queries[path.name] = lambda cat, name=path.stem: cat.coupling(
+            *name.split("x")
+        ).factors.tolist()
+    for path in folder.glob("irreps/*/*.h5"):
         queries[path.name] = lambda cat, name=path.stem: [
             np.asarray(array).tobytes()
             for array in (cat[name].states, *(m.toarray() for m in cat[name].values()))

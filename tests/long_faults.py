@@ -1,4 +1,4 @@
-"""Kill builds and flip bytes at seeded points, many more times than the test suite does."""
+"""Kill writers and flip bytes at seeded points, many more times than the test suite does."""
 
 import argparse
 import random
@@ -7,36 +7,59 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from catalog import Catalog, build
+from catalog import Catalog, build, pack
 from tests import faults
 from tests.support import stored_files
 
-LEVEL = 10
+LEVEL, COUPLINGS = 8, 3
+
+
+def prepare(job, folder, scratch):
+    """The folder as the job finds it, and the job's command unless it is a build."""
+    if job == "first couplings":
+        shutil.copytree(scratch / "irreps", folder)
+    elif job == "repair":
+        shutil.copytree(scratch / "whole", folder)
+        for path in sorted(stored_files(folder))[::2]:
+            path.unlink()
+    return {"repair": ["repair"], "unpack": ["unpack", scratch / "whole.zip"]}.get(job)
 
 
 def kills(count, seeded, scratch):
-    total = len(build(scratch / "undisturbed", LEVEL).built)
-    fingerprint, tally = Catalog(scratch / "undisturbed").fingerprint, Counter()
+    build(scratch / "irreps", LEVEL)
+    build(scratch / "whole", LEVEL, max_coupling_level=COUPLINGS)
+    pack(scratch / "whole.zip", scratch / "whole")
+    total, folder = len(stored_files(scratch / "whole")), scratch / "killed"
+    fingerprint, tally = Catalog(scratch / "whole").fingerprint, Counter()
     for number in range(count):
         how = list(faults.KILLS)[number % len(faults.KILLS)]
         jobs = 2 if how == "worker" else seeded.choice([1, 2])
+        job = seeded.choice(["build", "first couplings"] + ["repair", "unpack"] * (how != "worker"))
+        command, start = prepare(job, folder, scratch), len(stored_files(folder))
         # The first and the last moments, when the index is written, get a larger share.
-        files = min(max(seeded.randint(-total // 8, total + total // 8), 0), total)
-        files = min(files, total // 2) if how == "worker" else files
+        files = min(max(seeded.randint(start - total // 8, total + total // 8), start), total)
+        files = min(files, (start + total) // 2) if how == "worker" else files
         point = {"how": how, "files": files, "delay": seeded.uniform(0, 0.02), "jobs": jobs}
         try:
-            cut_short = faults.kill_and_resume(scratch / "killed", LEVEL, fingerprint, **point)
+            if command:
+                cut_short = faults.kill_and_repeat(command, folder, fingerprint, **point)
+            else:
+                cut_short = faults.kill_and_resume(
+                    folder, LEVEL, fingerprint, couplings=COUPLINGS, **point
+                )
         except BaseException as error:
-            error.add_note(f"at kill {number}: {point}")
+            error.add_note(f"at kill {number}: {job}, {point}")
             raise
-        tally["in the middle of the work" if cut_short else "outside it"] += 1
-        shutil.rmtree(scratch / "killed")
-    print(f"{count} kills, all resumed: {dict(tally)}", flush=True)
+        tally[job, "in the middle of the writing" if cut_short else "outside it"] += 1
+        shutil.rmtree(folder)
+    print(f"{count} kills, all resumed:")
+    for (job, when), number in sorted(tally.items()):
+        print(f"  {job}: {number} {when}", flush=True)
 
 
 def flips(count, seeded, scratch):
     folder, tally = scratch / "flipped", Counter()
-    build(folder, irreps=["1", "3bar", "8", "2,4", "5,3"])
+    build(folder, irreps=["1", "3bar", "8", "2,4"], couplings=["8x8", "3bar x 15"])
     right, files = faults.answers(folder), sorted(stored_files(folder))
     for number in range(count):
         path = seeded.choice(
@@ -48,7 +71,9 @@ def flips(count, seeded, scratch):
         except BaseException as error:
             error.add_note(f"at flip {number}: {path.name}, byte {position}, mask {mask}")
             raise
-        tally[path.suffix or path.name, "found and mended" if fault else "without effect"] += 1
+        tally[
+            path.relative_to(folder).parts[0], "found and mended" if fault else "without effect"
+        ] += 1
     print(f"{count} flips, no wrong answer:")
     for (kind, outcome), number in sorted(tally.items()):
         print(f"  {kind}: {number} {outcome}")

@@ -1,17 +1,21 @@
 """What several test modules, and the long fault run, share."""
 
+import functools
 import hashlib
 import os
 import sqlite3
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
+import scipy.sparse
+from hypothesis import strategies as st
 
 from catalog import Irrep
 
@@ -94,7 +98,7 @@ def is_gone(process):
 
 
 def stored_files(folder):
-    return list(folder.glob("irreps/*/p*.h5"))
+    return list(folder.glob("*/*/p*.h5"))
 
 
 def temporary_files(folder):
@@ -118,3 +122,30 @@ def finished(*arguments, **options):
     process = start(*arguments, **options)
     out, err = process.communicate(timeout=120)
     return process.returncode, out, err
+
+
+CONVENTIONS = ["catalog", "de-swart", "draayer-akiyama"]
+BASES = ["paper", "gt", "de-swart"]
+
+
+def irreps(most):
+    """A strategy for irreps with p and q up to `most`."""
+    return st.builds(Irrep, st.integers(0, most), st.integers(0, most))
+
+
+def coupling_reference(name, irreps):
+    """{the first `irreps` irreps of a row: {its other integers: its last cell}}"""
+    groups = defaultdict(dict)
+    for line in (REFERENCE / f"coupling/{name}.csv").read_text().splitlines()[1:]:
+        *numbers, value = line.split(",")
+        n = tuple(map(int, numbers))
+        groups[tuple(map(Irrep, n[: 2 * irreps : 2], n[1 : 2 * irreps : 2]))][n[2 * irreps :]] = (
+            value
+        )
+    assert groups
+    return groups
+
+
+def in_product(*matrices):
+    """G⊗1⊗… + 1⊗G⊗… + …"""
+    return functools.reduce(lambda a, b: scipy.sparse.kronsum(b, a, format="csr"), matrices)

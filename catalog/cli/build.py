@@ -13,6 +13,7 @@ from catalog.cli.options import (
     MaxDim,
     Products,
     Scheduler,
+    coupling_level,
 )
 from catalog.cli.printing import progress
 from catalog.cli.printing.output import print_json, say
@@ -48,7 +49,7 @@ def build(
     from catalog.su3.labels import whole
 
     max_level = None if level is None else whole(level, "N")
-    max_coupling_level = None if couplings is None else whole(couplings, "K")
+    max_coupling_level = coupling_level(couplings)
     with progress.shown("building") as meter:
         report = catalog.build(
             folder, max_level, irreps=irrep or (), max_dim=max_dim,

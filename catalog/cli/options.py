@@ -70,3 +70,11 @@ def or_generate() -> Iterator[None]:
     except (catalog.NoCatalogError, catalog.NotFoundError) as error:
         cause, _, advice = str(error).rpartition(". ")
         raise type(error)(f"{cause}. To compute it on the spot, add --generate. {advice}") from None
+
+
+def coupling_level(text: str | None) -> int | None:
+    from catalog.su3.labels import whole
+
+    if text is not None and any(sign in text for sign in "xX×⊗"):
+        raise catalog.InputError(f"--couplings takes a level K. For one product: --coupling {text}")
+    return None if text is None else whole(text, "K")

@@ -11,6 +11,7 @@ from catalog.cli.options import (
     Jobs,
     Json,
     Products,
+    coupling_level,
     opened,
 )
 from catalog.cli.printing import progress
@@ -40,10 +41,9 @@ def pack(
     from catalog.pipeline import selection
     from catalog.pipeline.pack import pack_entries
     from catalog.store.entries import counts
-    from catalog.su3.labels import whole
 
     named = selection.named(irreps or (), coupling or ())
-    bound = None if couplings is None else whole(couplings, "K")
+    bound = coupling_level(couplings)
     with progress.shown("packing") as meter:
         packed = pack_entries(archive, folder, named, max_level, bound, force, meter)
     if as_json:

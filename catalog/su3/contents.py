@@ -60,7 +60,11 @@ class Contents:
 
     @within_memory("the matrix")
     def named(self, name: str) -> csr_array:
-        """One of the eight matrices or of F1…F8, which belongs to the caller."""
+        """One of the eight matrices, Y or F1…F8, which belongs to the caller."""
+        if name == "Y":
+            matrix = 4 * self.named("U3") + 2 * self.named("T3")
+            matrix.data /= 3  # SciPy's own division multiplies by a rounded reciprocal.
+            return matrix
         if name in operators.F_NAMES:
             matrix = operators.hermitian(self.named, name)
             matrix.data += 0  # turns −0.0 into 0.0

@@ -102,22 +102,21 @@ class _Formulas:
         return _compressed(values, columns)
 
 
-def generate(p: int, q: int) -> Representation:
+def generate(p: IrrepLike, q: int | None = None) -> Representation:
     """The irrep (p,q) in the paper's order and signs, computed without a catalog.
+
+    A single argument is an irrep in any spelling: `generate("8")` or `generate((1, 1))`.
 
     >>> generate(1, 0).Up.toarray()
     array([[0., 0., 0.],
            [0., 0., 0.],
            [1., 0., 0.]])
     """
-    irrep = as_irrep((p, q))
+    irrep = as_irrep(p if q is None else (p, q))
     with within_memory(f"the irrep {irrep}"):
         return Representation(irrep, _Formulas(irrep))
 
 
 def as_representation(value: Representation | IrrepLike) -> Representation:
     """`value` itself, or the irrep that it names, generated."""
-    if isinstance(value, Representation):
-        return value
-    irrep = as_irrep(value)
-    return generate(irrep.p, irrep.q)
+    return value if isinstance(value, Representation) else generate(value)

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from catalog.errors import InputError
 from catalog.limits import check_level
-from catalog.su3 import names
+from catalog.su3 import names, products
 from catalog.su3.arrays import Complexes
 from catalog.su3.group.character import character
 from catalog.su3.labels import whole
-from catalog.su3.products import decompose
+from catalog.su3.weights import angular_momenta, check_listable, weight_counts
 from catalog.wording import html_table
 
 
@@ -40,7 +42,7 @@ class Irrep:
 
     @classmethod
     def parse(cls, text: str) -> Irrep:
-        """The irrep written as a pair or named by its dimension.
+        """The irrep written as a pair or as Young rows, or named by its dimension or in words.
 
         >>> Irrep.parse("(2, 1)"), Irrep.parse("10bar"), Irrep.parse("15'")
         (Irrep(p=2, q=1), Irrep(p=0, q=3), Irrep(p=4, q=0))
@@ -75,6 +77,37 @@ class Irrep:
         return Fraction((p - q) * (2 * p + q + 3) * (p + 2 * q + 3), 18)
 
     @property
+    def dynkin_index(self) -> Fraction:
+        """T in tr FᵃFᵇ = T δᵃᵇ: 1/2 for the triplet, and 3 for the octet."""
+        return self.dim * self.casimir2 / 8
+
+    @property
+    def multiplets(self) -> tuple[tuple[Fraction, Fraction], ...]:
+        """(isospin, hypercharge) of each multiplet, in the order of the paper's rows."""
+        p, q, fraction = self.p, self.q, cache(Fraction)
+        check_listable((p + 1) * (q + 1), "multiplets")
+        return tuple(
+            (fraction(two_s, 2), fraction(3 * (2 * a - two_s) - 2 * (p - q), 3))
+            for two_s in range(p + q + 1)
+            for a in range(max(two_s - q, 0), min(two_s, p) + 1)[:: 1 if p >= q else -1]
+        )
+
+    @property
+    def weights(self) -> dict[tuple[Fraction, Fraction], int]:
+        """How many states have each (T3, hypercharge), by falling hypercharge and then T3."""
+        counts, fraction = weight_counts(self.p, self.q), cache(Fraction)
+        return {(fraction(x, 2), fraction(y, 3)): count for (x, y), count in counts.items()}
+
+    @property
+    def angular_momenta(self) -> dict[int, int]:
+        """How many multiplets of the subgroup SO(3) have each angular momentum L.
+
+        >>> Irrep(2, 2).angular_momenta
+        {0: 1, 2: 2, 3: 1, 4: 1}
+        """
+        return dict(angular_momenta(self.p, self.q))
+
+    @property
     def name(self) -> str:
         """The dimension, a prime for each pair of that size with smaller C₂, `bar` if q > p."""
         return names.name_of(self.p, self.q)
@@ -93,18 +126,53 @@ class Irrep:
         check_level(self.level, self)
         return character(self.p, self.q, U)
 
-    def __mul__(self, other: Irrep) -> dict[Irrep, int]:
-        if not isinstance(other, Irrep):
-            return NotImplemented
-        terms = decompose((self.p, self.q), (other.p, other.q))
-        by_size = sorted(terms, key=lambda pair: (names.dimension(*pair), pair[1]))
-        return {Irrep(*pair): terms[pair] for pair in by_size}
+    def symmetric_power(self, n: int) -> dict[Irrep, int]:
+        """The part of `self ** n` that is symmetric in the factors: the states of n bosons.
+
+        >>> [irrep.name for irrep in Irrep(1, 1).symmetric_power(2)]
+        ['1', '8', '27']
+        """
+        return _Sum.of(products.symmetrized_power((self.p, self.q), whole(n, "n"), 1))
+
+    def antisymmetric_power(self, n: int) -> dict[Irrep, int]:
+        """The antisymmetric part of `self ** n`: the states of n fermions."""
+        return _Sum.of(products.symmetrized_power((self.p, self.q), whole(n, "n"), -1))
+
+    def __mul__(self, other: Irrep | Mapping[Irrep, int]) -> dict[Irrep, int]:
+        return _Sum({self: 1}).__mul__(other)
+
+    def __rmul__(self, other: Mapping[Irrep, int]) -> dict[Irrep, int]:
+        return self.__mul__(other)
+
+    def __pow__(self, n: int) -> dict[Irrep, int]:
+        return _Sum.of(products.power((self.p, self.q), whole(n, "The power")))
 
     def __str__(self) -> str:
         return f"({self.p},{self.q})"
 
     def _repr_html_(self) -> str:
         return html_table(f"SU(3) irrep {self} = {self.name}", facts(self))
+
+
+class _Sum(dict[Irrep, int]):
+    """Multiplicities by rising dimension: a plain dictionary, but that it can be multiplied."""
+
+    @classmethod
+    def of(cls, terms: products.Terms) -> _Sum:
+        by_size = sorted(terms, key=lambda pair: (names.dimension(*pair), pair[1]))
+        return cls((Irrep(*pair), terms[pair]) for pair in by_size)
+
+    def __mul__(self, other: Irrep | Mapping[Irrep, int]) -> dict[Irrep, int]:
+        other = {other: 1} if isinstance(other, Irrep) else other
+        if not (isinstance(other, Mapping) and all(isinstance(key, Irrep) for key in other)):
+            return NotImplemented
+        first, second = ({(r.p, r.q): n for r, n in terms.items()} for terms in (self, other))
+        return _Sum.of(products.product(first, second))
+
+    __rmul__ = __mul__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
 
 
 IrrepLike = Irrep | str | int | Sequence[int]
@@ -118,6 +186,8 @@ def as_irrep(value: object) -> Irrep:
         irrep = value
     elif isinstance(value, tuple | list) and len(value) == 2:
         irrep = Irrep(*value)
+    elif isinstance(value, tuple | list) and len(value) == 3:
+        irrep = Irrep(*names.from_young_rows(value))
     elif isinstance(value, str | int | np.integer):
         irrep = Irrep.parse(str(value))
     else:
@@ -151,9 +221,10 @@ def facts(irrep: Irrep) -> dict[str, object]:
     """What a card of the irrep shows."""
     return {
         "dimension": irrep.dim,
-        "T-spin multiplets": (irrep.p + 1) * (irrep.q + 1),
+        "isospin multiplets": (irrep.p + 1) * (irrep.q + 1),
         "triality": irrep.triality,
         "quadratic Casimir": irrep.casimir2,
         "cubic Casimir": irrep.casimir3,
+        "Dynkin index": irrep.dynkin_index,
         "conjugate": f"{irrep.conjugate} = {irrep.conjugate.name}",
     }

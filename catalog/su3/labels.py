@@ -12,7 +12,8 @@ from catalog.errors import InputError
 
 Label = int | float | Fraction | Decimal | str
 
-_DASHES = str.maketrans({"−": "-", "–": "-", "‑": "-", "⁄": "/", "∕": "/"})
+_FULL_WIDTH = {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}
+_PLAIN = str.maketrans({"−": "-", "–": "-", "‑": "-", "⁄": "/", "∕": "/", **_FULL_WIDTH})
 # The exponent is short because Fraction("1e999999999") would compute the power.
 _NUMBER = re.compile(r"[+-]?(\d{1,40}/\d{1,40}|(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d\d?)?)")
 _VULGAR = re.compile(r"([+-]?)(\d{0,9})([½⅓⅔])")
@@ -20,7 +21,7 @@ _LARGEST = 10**9
 
 
 def _from_text(text: str) -> Fraction | None:
-    text = re.sub(r"\s*/\s*", "/", text.translate(_DASHES).strip())
+    text = re.sub(r"\s*/\s*", "/", text.translate(_PLAIN).strip())
     text = re.sub(r"^([+-])\s+", r"\1", text)
     if vulgar := _VULGAR.fullmatch(text):
         sign, units, part = vulgar.groups()

@@ -1,9 +1,10 @@
-"""Irreps in writing: as a pair (p,q), or named by their dimension."""
+"""Irreps in writing: as a pair (p,q), as Young rows, or named by their dimension."""
 
 import math
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -16,7 +17,10 @@ _PRIMES = str.maketrans({"′": "'", "’": "'", "‘": "'", "ʹ": "'", "´": "'
 _PAIR = re.compile(r"([^\s,;]+)(?:\s*[,;]\s*|\s+)([^\s,;]+)")
 _FILE_STEM = re.compile(r"p\s*=?\s*([^\s,q]+)[\s,]*q\s*=?\s*(\S+)")
 _NAME = re.compile(r"(\d{1,15})('*)[_-]?(bar|b|\*)?('*)")
-_OVERBARS = re.compile("[\u0304\u0305]")
+_LATEX_FONT = re.compile(r"\\(mathbf|mathrm|textbf|boldsymbol|bm|bf)(?![a-z])")
+_CONJUGATE = re.compile(r"[\u0304\u0305]|\\(bar|overline)(?![a-z])|^anti[-_ ]?")
+_WORDS = {"singlet": 1, "triplet": 3, "sextet": 6, "octet": 8, "decuplet": 10, "decimet": 10,
+          "fundamental": 3, "adjoint": 8, "trivial": 1}  # fmt: skip
 _MAX_NAMED_LEVEL = 10**13
 _MOST_TRIALS = 10**5 + 1  # enough for every dimension that `_NAME` reads
 
@@ -81,19 +85,44 @@ def _named(text: str, dim: int, primes: int, bar: bool) -> tuple[int, int]:
     return (q, p) if bar else (p, q)
 
 
+def _plain(text: str) -> str:
+    """Lower case without typesetting, and with each way to mark a conjugate as a final `bar`."""
+    clean = unicodedata.normalize("NFKC", text.translate(_PRIMES)).lower().strip(" \t\n$")
+    clean = _LATEX_FONT.sub("", clean).replace("\\prime", "'").replace("^", "").replace("−", "-")
+    clean, bars = _CONJUGATE.subn("", clean)
+    if bars or "\\" in text or "^" in text:
+        clean = re.sub("[{}]", "", clean)
+    clean = re.sub(r"\s+(?=bar|[*'])", "", clean.strip())
+    for word, dim in _WORDS.items():
+        clean = re.sub(rf"^{word}(?![a-z]) ?|^{word}(?=bar)", str(dim), clean)
+    return re.sub(r"(?<=\d)-?plet", "", clean) + "bar" * bool(bars)
+
+
+def from_young_rows(rows: Sequence[object]) -> tuple[int, int]:
+    first, second, third = (whole(row, "A Young row") for row in rows)
+    if not first >= second >= third:
+        raise InputError(f"[{first},{second},{third}] is no Young diagram: its rows must not grow")
+    return first - second, second - third
+
+
 def parse(text: str) -> tuple[int, int]:
-    """(p, q) of an irrep written as a pair or as a name."""
-    clean = text.translate(_PRIMES).strip().lower()
-    if clean[:1] + clean[-1:] in ("()", "[]", "{}"):
-        clean = clean[1:-1].strip()
-    if _OVERBARS.search(clean):
-        clean = _OVERBARS.sub("", clean) + "bar"
-    clean = re.sub(r"\s+(?=bar|[*'])", "", clean)
+    """(p, q) of an irrep written as a pair, as three Young rows, or as a name."""
+    clean = _plain(text)
+    if bracketed := re.fullmatch(r"d?\s*(?:\((.*)\)|\[(.*)\]|\{(.*)\})(bar|\*)?", clean, re.S):
+        clean = (bracketed[1] or bracketed[2] or bracketed[3] or "").strip()
+        if bracketed[4]:
+            return parse(clean)[::-1]
+        if len(rows := re.split(r"\s*[,;]\s*|\s+", clean)) == 3:
+            return from_young_rows(rows)
     if name := _NAME.fullmatch(clean):
         return _named(text.strip(), int(name[1]), len(name[2] + name[4]), bool(name[3]))
-    clean = clean.replace("，", ",")
+    if negative := re.fullmatch(r"-\s*(\d+'*)", clean):
+        raise InputError(
+            f"{text!r} is no irrep. For the conjugate of {negative[1]}, write {negative[1]}bar"
+        )
     if pair := _FILE_STEM.fullmatch(clean) or _PAIR.fullmatch(clean):
         return whole(pair[1], "p"), whole(pair[2], "q")
     raise InputError(
-        f"{text!r} is no irrep. Give p,q (such as 2,1) or a name (such as 8, 10bar or 15')"
+        f"{text!r} is no irrep. Give p,q (such as 2,1), a name (such as 8, 10bar, 15' or octet), "
+        "or Young rows (such as [2,1,0])"
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -16,18 +17,18 @@ RAISING_OF = {"Tm": "Tp", "Um": "Up", "Vm": "Vp"}
 
 # The Fᵃ that are the real and the imaginary part of each raising matrix.
 _PARTS = {"T": ("F1", "F2"), "V": ("F4", "F5"), "U": ("F6", "F7")}
-_SPELLINGS = {"+": "p", "⁺": "p", "plus": "p", "-": "m", "−": "m", "–": "m", "⁻": "m", "minus": "m"}
-_DIGITS = str.maketrans("¹²³⁴⁵⁶⁷⁸₁₂₃₄₅₆₇₈", "12345678" * 2, " _^{}")
+_SPELLINGS = {"+": "p", "plus": "p", "-": "m", "−": "m", "–": "m", "minus": "m"}
+_TYPESETTING = str.maketrans("", "", " _^{}")
 
 
-def matrix_name(text: object, known: tuple[str, ...] = NAMES + F_NAMES) -> str:
+def matrix_name(text: object, known: tuple[str, ...] = (*NAMES, "Y", *F_NAMES)) -> str:
     """The package's spelling of a matrix's name.
 
     >>> matrix_name("U+"), matrix_name("t3"), matrix_name("F_8")
     ('Up', 'T3', 'F8')
     """
     if isinstance(text, str):
-        clean = text.translate(_DIGITS).lower()
+        clean = unicodedata.normalize("NFKC", text).translate(_TYPESETTING).lower()
         name = clean[:1].upper() + _SPELLINGS.get(clean[1:], clean[1:])
         if name in known:
             return name

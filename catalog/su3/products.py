@@ -1,10 +1,17 @@
-"""Tensor products of irreps."""
+"""Tensor products and powers of irreps, as the multiplicity of each (p, q)."""
+
+from collections import defaultdict
+from collections.abc import Mapping
 
 from catalog.errors import LimitError
+from catalog.su3.names import dimension
+from catalog.su3.weights import number_of_weights, weight_counts
 
 Pair = tuple[int, int]
+Terms = dict[Pair, int]
 
 _MAX_SMALLER_LEVEL = 1000
+_MOST_STEPS = 5 * 10**6  # a few seconds
 
 
 def _singlets(first: Pair, second: Pair, third: Pair) -> int:
@@ -43,3 +50,79 @@ def decompose(first: Pair, second: Pair) -> dict[Pair, int]:
             if p >= 0 and q >= 0 and (count := _singlets(first, second, (q, p))):
                 terms[p, q] = count
     return terms
+
+
+def _check_steps(steps: int, what: str) -> None:
+    if steps > _MOST_STEPS:
+        raise LimitError(
+            f"{what} would take too long to decompose. Choose smaller irreps, or fewer"
+        )
+
+
+def _product(first: Mapping[Pair, int], second: Mapping[Pair, int]) -> Terms:
+    total: Terms = defaultdict(int)
+    for a, m in first.items():
+        for b, n in second.items():
+            for term, count in decompose(a, b).items():
+                total[term] += m * n * count
+    return total
+
+
+def product(first: Mapping[Pair, int], second: Mapping[Pair, int]) -> Terms:
+    """Of two sums of irreps."""
+    _check_steps(len(first) * len(second), "This product")
+    steps = sum((min(sum(a), sum(b)) + 1) ** 2 for a in first for b in second)
+    _check_steps(steps if len(first) * len(second) > 1 else 0, "This product")
+    return _product(first, second)
+
+
+def _most_terms(irrep: Pair, n: int) -> int:
+    """About how many different irreps the nth power has at most."""
+    p, q = irrep
+    return 1 if n < 2 else number_of_weights(n * p, n * q) // 6 + n * (p + q) // 2 + 1
+
+
+def power(irrep: Pair, n: int) -> Terms:
+    if irrep == (0, 0) or n == 0:
+        return {(0, 0): 1}
+    if n > 2:  # the number of terms grows as n², so their sum is a third of n times the last
+        _check_steps((n + 1) * _most_terms(irrep, n - 1) * (sum(irrep) + 1) ** 2 // 3, "This power")
+    terms = {irrep: 1}
+    for _ in range(n - 1):
+        terms = _product(terms, {irrep: 1})
+    return terms
+
+
+def _add_shifted(total: Terms, terms: Terms, weights: Terms, k: int, sign: int) -> None:
+    """Add `terms` times the character χ(Uᵏ), by Racah and Speiser's reflections."""
+    for (p, q), count in terms.items():
+        for (dp, dq), times in weights.items():
+            x, y, share = p + 1 + k * dp, q + 1 + k * dq, sign * count * times
+            while x < 0 or y < 0:
+                x, y, share = (-x, x + y, -share) if x < 0 else (x + y, -y, -share)
+            if x and y:
+                total[x - 1, y - 1] += share
+
+
+def symmetrized_power(irrep: Pair, n: int, sign: int) -> Terms:
+    """The symmetric (sign 1) or antisymmetric (−1) part of the nth power.
+
+    By Newton's identity, n·S(n) = Σ sign^(k−1) χ(Uᵏ) S(n − k).
+    """
+    (p, q), dim = irrep, dimension(*irrep)
+    if sign < 0 and 2 * n > dim:
+        return {} if n > dim else symmetrized_power((q, p), dim - n, sign)
+    if n < 2 or (sign > 0 and p + q < 2):
+        return {(n * p, n * q): 1}
+    steps = number_of_weights(p, q) * (
+        3 + (n * n * _most_terms(irrep, n - 1) // 12 + _most_terms(irrep, n - 1))
+    )
+    _check_steps(steps, "This power")
+    weights = {(x, (y - x) // 2): count for (x, y), count in weight_counts(p, q).items()}
+    powers: list[Terms] = [{(0, 0): 1}]
+    for m in range(1, n + 1):
+        total: Terms = defaultdict(int)
+        for k in range(1, m + 1):
+            _add_shifted(total, powers[m - k], weights, k, sign ** (k - 1))
+        powers.append({term: count // m for term, count in total.items() if count})
+    return powers[n]

@@ -90,9 +90,9 @@ def exact_entries(name: str, matrix: Any, two_s: Ints) -> Iterator[tuple[int, in
     imaginary = matrix.dtype.kind == "c" and bool(matrix.data.imag.any())
     for rows, columns, data in entries_in_pieces(matrix):
         values = data.imag if imaginary else data.real
-        if name == "F8":
-            three_y = np.rint(values * math.sqrt(12)).astype(np.int64)
-            top, bottom = three_y * np.abs(three_y), np.full_like(three_y, 12)
+        if square := {"F8": 12, "Y": 9}.get(name):  # each is 3Y over the root of this
+            three_y = np.rint(values * math.sqrt(square)).astype(np.int64)
+            top, bottom = three_y * np.abs(three_y), np.full_like(three_y, square)
         else:
             top, bottom, wrong = squares(values, two_s[rows], two_s[columns])
             if wrong.size:

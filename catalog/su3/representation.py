@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
     from catalog.su3.group.action import GroupAction
+    from catalog.su3.so3.basis import SO3Basis
 
 
 class _Matrix:
@@ -80,8 +81,24 @@ class Representation(Mapping[str, "csr_array"]):
         """The Gelfand–Tsetlin pattern (k, l, m) of each row, shape (d, 3)."""
         return gelfand_tsetlin.patterns(self.irrep, self._contents.labels)
 
-    def F(self, a: int) -> csr_array:
-        """The hermitian generator Fᵃ, a = 1…8: sparse, complex128."""
+    @property
+    def dim(self) -> int:
+        """The number of states."""
+        return self.irrep.dim
+
+    @property
+    def Y(self) -> csr_array:
+        """The hypercharge (4 U3 + 2 T3)/3: sparse, diagonal, float64."""
+        return self._contents.named("Y")
+
+    @overload
+    def F(self, a: int) -> csr_array: ...
+    @overload
+    def F(self) -> tuple[csr_array, ...]: ...
+    def F(self, a: int | None = None) -> Any:
+        """The hermitian generator Fᵃ, a = 1…8: sparse, complex128. With no index, all eight."""
+        if a is None:
+            return tuple(map(self._contents.named, operators.F_NAMES))
         if (index := whole(a, "a", minimum=1)) > 8:
             raise InputError(f"There is no F{index}. Choose a from 1 to 8")
         return self._contents.named(f"F{index}")
@@ -103,8 +120,9 @@ class Representation(Mapping[str, "csr_array"]):
         """
         name = operators.matrix_name(name)
         row, column = self._row_of(bra), self._row_of(ket)
-        if name in operators.F_NAMES:
-            return complex(self._contents.named(name)[row, column])
+        if name not in operators.NAMES:
+            value: float | complex = self._contents.named(name)[row, column].item()
+            return value
         data, indices, indptr = self._contents.arrays(name)
         span = slice(indptr[row], indptr[row + 1])
         return float(data[span][indices[span] == column].sum())
@@ -115,7 +133,7 @@ class Representation(Mapping[str, "csr_array"]):
 
     @within_memory("the exact matrix")
     def exact(self, name: str) -> Any:
-        """One of the eight matrices, or of F1…F8, as a SymPy sparse matrix of radicals.
+        """One of the eight matrices, Y or F1…F8, as a SymPy sparse matrix of radicals.
 
         >>> from catalog import generate
         >>> generate(1, 1).exact("Up")[0, 1]
@@ -148,6 +166,17 @@ class Representation(Mapping[str, "csr_array"]):
             reordered = gelfand_tsetlin.Reordered if wanted == "gt" else gelfand_tsetlin.DeSwart
             source = reordered(self.irrep, source)
         return Representation(self.irrep, source)
+
+    def so3_basis(self) -> SO3Basis:
+        """The states of good angular momentum: `labels`, `matrix`, `Lx`, `Ly` and `Lz`.
+
+        >>> from catalog import generate
+        >>> generate(1, 0).so3_basis().labels.tolist()  # kappa, L, M
+        [(1, 1, 1), (1, 1, 0), (1, 1, -1)]
+        """
+        from catalog.su3.so3.basis import so3_basis  # loads SciPy
+
+        return so3_basis(self)
 
     def exp(self, theta: ArrayLike) -> Complexes:
         """exp(i θₐFᵃ), dense, for real θ of shape (8,) or (..., 8)."""

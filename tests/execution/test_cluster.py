@@ -23,15 +23,15 @@ LOOPBACK = {
 }
 
 
-def test_building_and_verifying_on_dask(built, monkeypatch):
+def test_building_and_verifying_on_dask(coupled, monkeypatch):
     """One test, because starting the cluster takes longer than all that is done on it."""
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as local,
         Client(local) as client,
     ):
         address = local.scheduler_address
-        build("remote", 4, scheduler=address)
-        assert Catalog("remote").fingerprint == Catalog(built).fingerprint
+        build("remote", 4, max_coupling_level=2, couplings=["8x15"], scheduler=address)
+        assert Catalog("remote").fingerprint == Catalog(coupled).fingerprint
         flip(Path("remote", file_of(1, 1)), 3000)
         assert [fault.split(":")[0] for fault in audit("remote", executor=client).faults] == [
             file_of(1, 1)

@@ -1,5 +1,4 @@
 import hashlib
-import io
 import shutil
 import zipfile
 import zlib
@@ -27,6 +26,7 @@ from catalog.pipeline.tasks import inspect_image
 from catalog.store import incoming
 from catalog.store.entries import IrrepEntry
 from catalog.store.hdf5 import irreps as hdf5
+from tests.pipeline.forgery import attribute, edited, relinked, replaced, setting, zipped
 from tests.support import file_of, flip, snapshot
 
 OCTET = file_of(1, 1)
@@ -39,48 +39,10 @@ def members(built):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def zipped(members):
-    with zipfile.ZipFile("sent.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return Path("sent.zip")
-
-
 def with_octet(members, image):
     """A dishonest archive: its hash agrees with the changed file."""
     old, new = (hashlib.sha256(content).hexdigest().encode() for content in (members[OCTET], image))
     return members | {OCTET: image, "SHA256SUMS": members["SHA256SUMS"].replace(old, new)}
-
-
-def edited(image, edit):
-    buffer = io.BytesIO(image)
-    with h5py.File(buffer, "r+") as file:
-        edit(file)
-    return buffer.getvalue()
-
-
-def replaced(path, **options):
-    def edit(file):
-        del file[path]
-        file.create_dataset(path, **options)
-
-    return edit
-
-
-def relinked(path, link):
-    def edit(file):
-        del file[path]
-        file[path] = link
-
-    return edit
-
-
-def setting(path, index, value):
-    return lambda file: file[path].__setitem__(index, value)
-
-
-def attribute(path, name, value):
-    return lambda file: file[path].attrs.__setitem__(name, value)
 
 
 def chunk_bomb(file):

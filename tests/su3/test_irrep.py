@@ -26,7 +26,17 @@ irreps = st.builds(Irrep, st.integers(0, 12), st.integers(0, 12))
         ((0, 3), ["10bar", "10BAR", "10*", "10 bar", "10-bar", "10b", "1\u03050\u0305"]),
         ((4, 0), ["15'", "15′", "15’"]),
         ((0, 4), ["15'bar", "15bar'", "15′*"]),
-        ((1, 1), ["8", "8bar", "\u00a08\n"]),
+        ((1, 1), ["8", "8bar", "\u00a08\n", "octet", "Adjoint", "D(1,1)", "[2,1,0]", "(3, 2, 1)"]),
+        ((1, 1), ["８", "（１，１）", "8-plet", r"$\mathbf{8}$", "{8}", "Ｄ（１，１）"]),
+        (
+            (0, 1),
+            ["anti-3", "anti 3", "antitriplet", "Anti-Fundamental", "triplet*", "3^*", "(1,0)*"],
+        ),
+        (
+            (0, 1),
+            [r"\bar{3}", r"\bar 3", r"$\overline{\mathbf{3}}$", r"\mathbf{\bar{3}}", "[1,1,0]"],
+        ),
+        ((0, 4), [r"\overline{15}^{\prime}", r"\overline{15'}", "anti-15'"]),
         ((14, 0), ["120''", '120"', "120″"]),
     ],
 )
@@ -36,7 +46,24 @@ def test_irreps_are_read_as_people_type_them(pair, spellings):
 
 @pytest.mark.parametrize(
     "text",
-    ["", "7", "0", "8'", "-1,0", "−1,0", "1.5,0", "1,2,3", "2.1", "(2,1", "octet", "9" * 5000],
+    [
+        "",
+        "7",
+        "0",
+        "8'",
+        "-1,0",
+        "−1,0",
+        "1.5,0",
+        "1,2,3",
+        "2.1",
+        "(2,1",
+        "nonet",
+        "-3",
+        "[1,2,0]",
+        "anti",
+        "octets",
+        "9" * 5000,
+    ],
 )
 def test_what_is_no_irrep_is_refused(text):
     with pytest.raises(InputError):

@@ -84,7 +84,8 @@ class CouplingEntry(Entry):
     @classmethod
     def make(cls, entries: Sequence[Self]) -> Iterator[Made]:
         from catalog.store.hdf5.couplings import arrays_of, encode
-        from catalog.su3.coupling.coupling import couple, table_of
+        from catalog.su3.coupling.couple import couple
+        from catalog.su3.coupling.coupling import table_of
         from catalog.su3.verification.couplings import examine
 
         for entry in entries:
@@ -101,7 +102,8 @@ class CouplingEntry(Entry):
 
     def fault(self, held: Held, exact: bool) -> str | None:
         from catalog.store.hdf5.couplings import arrays_of
-        from catalog.su3.coupling.coupling import couple, table_of
+        from catalog.su3.coupling.couple import couple
+        from catalog.su3.coupling.coupling import table_of
         from catalog.su3.verification.couplings import examine
 
         ours = table_of(couple(*self.pair))

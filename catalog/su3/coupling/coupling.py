@@ -13,13 +13,11 @@ from numpy.typing import ArrayLike
 from catalog.errors import InputError, NotFoundError
 from catalog.extras import require
 from catalog.limits import check_dense, within_memory
-from catalog.progress import Progress
 from catalog.su3.arrays import States, same_bits
 from catalog.su3.coupling import display, exact, su2
 from catalog.su3.coupling.census import census, chosen_terms, place_of, title
-from catalog.su3.coupling.conventions import convention_named, own_basis
+from catalog.su3.coupling.conventions import own_basis
 from catalog.su3.coupling.layout import Layout
-from catalog.su3.coupling.recursion.factors import computed
 from catalog.su3.coupling.table import Table
 from catalog.su3.gelfand_tsetlin import basis_named, place
 from catalog.su3.group.unitary import finite_array
@@ -41,6 +39,7 @@ class Coupling:
     Multiplets are (s, y), isospin and hypercharge. `rho` counts an irrep's copies from 1, and may
     be left out where there is only one. `exact=True` gives a SymPy radical.
 
+    >>> from catalog import couple
     >>> cg = couple("3", "3bar")
     >>> cg.factor("1", ("1/2", "1/3"), ("1/2", "-1/3"), (0, 0), exact=True)
     sqrt(6)/3
@@ -161,6 +160,17 @@ class Coupling:
             out = isometry.apply(x.reshape(given, x.size // given), bool(inverse))
         return out.reshape(made, *x.shape[1:])
 
+    def so3_factors(self, irrep: IrrepLike) -> States:
+        """The reduced coefficients between the states of `rep.so3_basis()`, for `irrep`'s copies.
+
+        A structured array of kappa1, L1, kappa2, L2, kappa, L, rho and value, sorted by L, kappa,
+        L1, kappa1, L2, kappa2 and rho. Every triangle of L1, L2 and L is there, even if it gives 0.
+        """
+        from catalog.su3.so3.factors import so3_factors
+
+        with within_memory("the SO(3) factors", "Choose smaller irreps"):
+            return so3_factors(self._table, self._copies(irrep))
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Coupling):
             return NotImplemented
@@ -245,29 +255,3 @@ def from_values(
     return Coupling(
         Table(Layout(first, second, chosen_terms(first, second, into)), values, convention)
     )
-
-
-def couple(
-    first: IrrepLike,
-    second: IrrepLike,
-    *,
-    into: IrrepLike | None = None,
-    convention: str = "catalog",
-    progress: Progress | None = None,
-) -> Coupling:
-    """The Clebsch–Gordan coefficients of first × second, computed exactly and without a catalog.
-
-    `into` keeps one irrep's copies, at only their cost. `convention` is "catalog", "de-swart" or
-    "draayer-akiyama". `progress` is called with the factors done, the factors in all, and the
-    fraction of the work done.
-
-    >>> [(irrep.name, rho) for irrep, rho in couple("8", "8").terms]
-    [('1', 1), ('8', 1), ('8', 2), ('10', 1), ('10bar', 1), ('27', 1)]
-    """
-    a, b, convention = as_irrep(first), as_irrep(second), convention_named(convention)
-    terms = chosen_terms(a, b, None if into is None else as_irrep(into))
-    with within_memory(
-        title(a, b),
-        "Compute one term at a time, with into=" if len(terms) > 1 else "Choose smaller irreps",
-    ):
-        return Coupling(computed(Layout(a, b, terms), convention, progress))

@@ -73,8 +73,8 @@ def six_j(a: int, b: int, e: int, c: int, d: int, f: int) -> float:
         term = (
             comb(n + 1, t1 + 1)
             * comb(q1 - t2, n - t2)
-            * comb(q2 - t3, n - t3)
-            * comb(q3 - t4, n - t4)
+            * comb(q2 - t4, n - t4)
+            * comb(q3 - t3, n - t3)
         )
         total += -term if n & 1 else term
     bottom = _triangle(c, d, e) * _triangle(a, d, f) * _triangle(b, c, f)

@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from scipy.sparse import identity, kron
+
+from catalog import LimitError, couple, generate, singlets
+from tests.support import BASES, in_product
+
+
+@pytest.mark.parametrize("basis", BASES)
+@pytest.mark.parametrize(
+    ("irreps", "count"),
+    [
+        (("3", "3", "3"), 1),
+        (("8",) * 4, 8),
+        (("1", "3bar", "1", "15", "8"), 1),
+        (("3", "3bar", "8", "8", "6", "6bar"), 20),
+    ],
+)
+def test_the_singlets_are_orthonormal_invariant_and_all_there(irreps, count, basis):
+    S, reps = singlets(*irreps, basis=basis), [generate(r).in_basis(basis) for r in irreps]
+    assert S.shape == (np.prod([rep.dim for rep in reps]), count)
+    assert abs((S.T @ S).toarray() - np.eye(count)).max() < 1e-14
+    assert all(abs(in_product(*(rep[name] for rep in reps)) @ S).max() < 1e-14 for name in reps[0])
+
+
+def test_three_quarks_give_the_epsilon_tensor():
+    epsilon = np.fromfunction(lambda i, j, k: (i - j) * (j - k) * (k - i) / 2, (3, 3, 3))
+    assert np.allclose(
+        singlets("3", "3", "3", basis="gt").toarray().ravel(), -epsilon.ravel() / 6**0.5
+    )
+
+
+def test_the_columns_are_coupled_from_the_left_in_the_order_of_the_terms():
+    first, columns = couple("8", "8"), []
+    for term, rho in first.terms:
+        second = couple(term, "8", into="8")
+        for copy in second.terms:
+            three = kron(first.matrix(term, rho), identity(8)) @ second.matrix(*copy)
+            columns.append((kron(three, identity(8)) @ first.matrix("1")).toarray())
+    assert abs(singlets("8", "8", "8", "8").toarray() - np.hstack(columns)).max() < 1e-15
+
+
+def test_the_edge_cases():
+    assert [singlets(*r).shape for r in (["3", "3"], ["8"], ["1"], [])] == [
+        (9, 0),
+        (8, 0),
+        (1, 1),
+        (1, 1),
+    ]
+    for too_large in (["8"] * 9, ["3"] * 10**4, [(100, 100)] * 2):
+        with pytest.raises(LimitError, match="4 GiB"):
+            singlets(*too_large)

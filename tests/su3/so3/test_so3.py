@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from sympy.physics.wigner import clebsch_gordan
+
+from catalog import LimitError, couple, generate
+from tests.su3.so3.by_definition import largest_error
+from tests.support import BASES, CONVENTIONS, coupling_reference
+
+
+@pytest.mark.parametrize("pair", [(0, 0), (1, 0), (0, 1), (3, 3), (5, 2), (3, 6), (0, 13), (8, 7)])
+def test_the_states_are_those_of_the_definition_in_higher_precision(pair):
+    assert largest_error(*pair) < 1e-13
+
+
+@pytest.mark.parametrize("basis", BASES)
+@pytest.mark.parametrize("pair", [(4, 2), (2, 3)])
+def test_the_basis_is_unitary_and_gives_the_usual_angular_momentum(pair, basis):
+    rep = generate(*pair).in_basis(basis)
+    so3 = rep.so3_basis()
+    B, L, M = so3.matrix, so3.labels["L"], so3.labels["M"]
+    assert so3.labels.tolist() == [
+        (kappa + 1, l, m)
+        for l, n in rep.irrep.angular_momenta.items()
+        for kappa in range(n)
+        for m in range(l, -l - 1, -1)
+    ]
+    assert abs(B.conj().T @ B - np.eye(rep.dim)).max() < 1e-14
+    assert abs(so3.Lz @ B - B * M).max() < 1e-13
+    raising = np.diag(np.sqrt((L - M) * (L + M + 1))[1:], 1)
+    assert abs((so3.Lx + 1j * so3.Ly) @ B - B @ raising).max() < 1e-13
+
+
+def test_the_reduced_factors_equal_ndsu3libs():
+    for (a, b, c), theirs in coupling_reference("so3_factors", 3).items():
+        ours = {
+            row[:-1]: row[-1]
+            for row in couple(a, b, convention="draayer-akiyama").so3_factors(c).tolist()
+        }
+        assert theirs.keys() <= ours.keys()
+        assert max(abs(x - float(theirs.get(key, 0))) for key, x in ours.items()) < 1e-13
+
+
+@pytest.mark.parametrize("convention", CONVENTIONS)
+def test_the_reduced_factors_rebuild_the_matrix_in_this_basis(convention):
+    cg = couple("15bar", "8", convention=convention)
+    one, two = (generate(r).so3_basis() for r in ("15bar", "8"))
+    table = cg.so3_factors("15bar")
+    order = ["L", "kappa", "L1", "kappa1", "L2", "kappa2", "rho"]
+    assert table[order].tolist() == sorted(table[order].tolist())
+    reduced = {row[:-1]: row[-1] for row in table.tolist()}
+    for rho in (1, 2):
+        C = np.kron(one.matrix, two.matrix).conj().T @ cg.matrix("15bar", rho) @ one.matrix
+        for (i, j, k), entry in np.ndenumerate(C.reshape(15, 8, 15)):
+            (k1, L1, M1), (k2, L2, M2), (k3, L, M) = (
+                x.tolist() for x in (one.labels[i], two.labels[j], one.labels[k])
+            )
+            spin = float(clebsch_gordan(L1, L2, L, M1, M2, M)) if M1 + M2 == M else 0
+            assert abs(entry - (spin and spin * reduced[k1, L1, k2, L2, k3, L, rho])) < 1e-14
+
+
+def test_the_reduced_factors_stay_orthonormal_at_the_end_of_the_range():
+    table = couple((16, 14), (1, 1), into=(16, 14)).so3_factors((16, 14))
+    for L in (0, 13, 30):
+        own = table[table["L"] == L]
+        columns = (
+            own["value"]
+            .reshape(own["kappa"].max(), -1, 2)
+            .swapaxes(1, 2)
+            .reshape(2 * own["kappa"].max(), -1)
+        )
+        assert abs(columns @ columns.T - np.eye(len(columns))).max() < 1e-13
+
+
+def test_beyond_the_range_shown_there_is_no_answer():
+    for call in (generate(16, 15).so3_basis, lambda: couple((30, 0), "3").so3_factors((31, 0))):
+        with pytest.raises(LimitError, match=r"p\+q ≤ 30"):
+            call()
