@@ -27,14 +27,14 @@ _HOMES = {
     "AuditReport": "pipeline.audit",
     "BuildReport": "pipeline.build",
     "Catalog": "reader",
-    "CheckReport": "formats.check",
+    "CheckReport": "formats.check.verdict",
     "Coupling": "su3.coupling.coupling",
     "Irrep": "su3.irrep",
     "Representation": "su3.representation",
     "VerifyReport": "su3.verification.report",
     "audit": "pipeline.audit",
     "build": "pipeline.build",
-    "check": "formats.check",
+    "check": "formats.check.verdict",
     "couple": "su3.coupling.couple",
     "export": "formats.export",
     "f_symbol": "su3.coupling.recoupling",
@@ -45,13 +45,14 @@ _HOMES = {
     "r_symbol": "su3.coupling.recoupling",
     "repair": "pipeline.repair",
     "singlets": "su3.coupling.singlets",
+    "structure_constants": "su3.operators",
     "unpack": "pipeline.unpack",
     "verify": "su3.verification.verify",
     "z_symbol": "su3.coupling.recoupling",
 }
 
 if _TYPE_CHECKING:
-    from catalog.formats.check import CheckReport, check
+    from catalog.formats.check.verdict import CheckReport, check
     from catalog.formats.export import export
     from catalog.pipeline.audit import AuditReport, audit
     from catalog.pipeline.build import BuildReport, build
@@ -66,6 +67,7 @@ if _TYPE_CHECKING:
     from catalog.su3.coupling.singlets import singlets
     from catalog.su3.generators import generate
     from catalog.su3.irrep import Irrep
+    from catalog.su3.operators import structure_constants
     from catalog.su3.representation import Representation
     from catalog.su3.verification.report import VerifyReport
     from catalog.su3.verification.verify import verify
@@ -117,6 +119,7 @@ __all__ = [
     "r_symbol",
     "repair",
     "singlets",
+    "structure_constants",
     "unpack",
     "verify",
     "z_symbol",

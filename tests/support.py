@@ -149,3 +149,17 @@ def coupling_reference(name, irreps):
 def in_product(*matrices):
     """G⊗1⊗… + 1⊗G⊗… + …"""
     return functools.reduce(lambda a, b: scipy.sparse.kronsum(b, a, format="csr"), matrices)
+
+
+def _textbook():
+    """The adjoint as −i f, and the sextet on symmetric pairs of quarks."""
+    F, one = GELL_MANN / 2, np.eye(3)
+    pairs = np.array(
+        [np.kron(one[i], one[j]) + np.kron(one[j], one[i]) for i in range(3) for j in range(i + 1)]
+    )
+    pairs /= np.linalg.norm(pairs, axis=1, keepdims=True)
+    sextet = [pairs @ (np.kron(x, one) + np.kron(one, x)) @ pairs.T for x in F]
+    return -4j * np.einsum("aij,bjk,cki->abc", F, F, F).imag, np.array(sextet)
+
+
+ADJOINT, SEXTET = _textbook()

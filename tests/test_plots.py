@@ -2,6 +2,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 
 from catalog import InputError, StorageError, generate, plot
 from tests.su3 import paper_formulas
@@ -59,3 +60,24 @@ def test_bad_requests_are_refused():
         with pytest.raises(error):
             plot("8", **options)
     assert Path("x.png").read_text() == "mine"
+
+
+def test_weights_go_into_the_callers_axes_with_an_overbar():
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    assert (
+        plot("10bar", ax=right, file="x.png") is figure
+        and not left.texts
+        and len(right.texts) == 10
+    )
+    assert right.get_title() == r"(0,3) = $\overline{10}$" and figure.get_suptitle() == ""
+    with pytest.raises(InputError, match="only the picture 'weights'"):
+        plot("8", "matrices", ax=left)
+
+
+def test_small_matrices_show_their_values_and_blocks_their_multiplets():
+    axes = next(a for a in plot("8", "matrices").axes if a.get_title().startswith("$U^-"))
+    assert {t.get_position(): t.get_text() for t in axes.texts}[0, 1] == r"$\frac{\sqrt{6}}{2}$"
+    assert axes.get_xlabel() == "column (ket)" and not plot("27", "matrices").axes[0].texts
+    names = [label.get_text() for label in plot("8", "blocks").axes[0].get_yticklabels()]
+    assert names == ["1: (0, 0)", "2: (1/2, −1)", "3: (1/2, 1)", "4: (1, 0)"]

@@ -245,3 +245,15 @@ def test_bounds_within_the_catalog_give_no_warning(built):
     cat = Catalog(built)
     assert len(cat.irreps(max_dim=20)) == 12 and len(cat.irreps(max_dim=99, max_level=4)) == 15
     assert len(cat.states(p=1, q=1, max_level=99)) == 8 and len(cat.states(s=7)) == 0
+
+
+def test_an_irrep_in_any_spelling_and_irreps_by_multiplet(built):
+    cat = Catalog(built)
+    assert np.array_equal(cat.states("octet"), generate(1, 1).states)
+    assert np.array_equal(*cat.iter_states((2, 1), s=1), cat.states(p=2, q=1, s=1))
+    for filters in ({"s": 1, "y": 0}, {"s": "3/2"}, {"y": "-5/3"}):
+        assert {(i.p, i.q) for i in cat.irreps(**filters)} == set(
+            cat.states(**filters)[["p", "q"]].tolist()
+        )
+    with pytest.raises(InputError, match="one or the other"):
+        cat.states("8", p=1)

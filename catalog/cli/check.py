@@ -11,15 +11,18 @@ from catalog.cli.options import (
 from catalog.cli.printing.output import finite, irrep_json, print_json, say
 
 _MATCHES = {
-    "paper": "The numbers equal ours, in the paper's order and signs",
-    "gt": "The numbers equal ours in the Gelfand-Tsetlin basis, another order than the paper's",
-    "reordered": "The numbers are not ours: the same states in another order or with other signs",
-    "other": "The numbers are not ours: another basis, which mixes states of equal weight",
+    "paper": "the numbers equal ours, in the paper's order and signs",
+    "gt": "the numbers equal ours in the Gelfand-Tsetlin basis, another order than the paper's",
+    "de-swart": "the numbers equal ours in de Swart's basis, with other signs than the paper's",
+    "reordered": "the numbers are not ours: the same states in another order or with other phases",
+    "other": "the numbers are not ours: they are in another basis",
 }
 
 
 def check(
-    file: Annotated[str, Argument(metavar="FILE", help="A .dat, .npz, .mat or .h5 file.")],
+    file: Annotated[
+        str, Argument(metavar="FILE", help="A .dat .txt .csv .npy .npz .mat .mtx or .h5 file.")
+    ],
     tolerance: Annotated[
         float | None, Option(metavar="X", help="Default: fit for the file's precision.")
     ] = None,
@@ -27,7 +30,7 @@ def check(
 ) -> None:
     """Verify someone else's matrices and name the irrep.
 
-    Exits with 1 unless they are a valid irrep, in our order and signs or not.
+    Exits with 1 unless they are a valid irrep, in whatever basis or usual convention.
 
     \b
     Example:
@@ -40,13 +43,20 @@ def check(
         print_json(
             {"ok": report.ok, **vars(report), "irrep": irrep, "max_error": finite(report.max_error)}
         )
-    elif report.irrep is not None and report.match is not None:
-        print(f"Valid: the irrep {report.irrep} = {report.irrep.name} ({residual})")
-        within = "" if not report.difference else f" (to {report.difference:.2g})"
-        print(_MATCHES[report.match] + within)
     else:
-        print(f"Not valid ({residual}):", *report.failures, sep="\n  ")
-        if report.tolerance < report.max_error < 1e-3:
+        if report.ok and report.irrep is not None:
+            print(f"Valid: the irrep {report.irrep} = {report.irrep.name} ({residual})")
+        else:
+            print(f"Not valid ({residual}):", *report.failures, sep="\n  ")
+        if report.convention:
+            print(f"Another convention: they are {report.convention}")
+        if report.match is not None:
+            words = _MATCHES[report.converted_match or report.match]
+            words = f"Once converted, {words}" if report.converted_match else f"T{words[1:]}"
+            print(words + (f" (to {report.difference:.2g})" if report.difference else ""))
+        if report.variables:
+            say(f"Read from: {report.variables}")
+        if report.tolerance < report.max_error < 0.05:
             say("If the numbers were once rounded more than the file shows, set --tolerance")
     if not report.ok:
         raise Exit(1)

@@ -7,6 +7,8 @@ from typer import Option
 import catalog
 from catalog.cli.options import (
     Folder,
+    Hypercharge,
+    Isospin,
     Json,
     MaxDim,
     MaxLevel,
@@ -42,7 +44,11 @@ def info(folder: Folder = None, as_json: Json = False) -> None:
 def list_(
     max_level: MaxLevel = None,
     max_dim: MaxDim = None,
-    triality: Annotated[int | None, Option(metavar="T", help="Only (p-q) mod 3 = T.")] = None,
+    triality: Annotated[
+        str | None, Option(metavar="T", help="Only (p-q) mod 3 = T; -1 is 2.")
+    ] = None,
+    s: Isospin = None,
+    y: Hypercharge = None,
     couplings: Annotated[bool, Option("--couplings", help="The stored products instead.")] = False,
     folder: Folder = None,
     as_json: Json = False,
@@ -56,16 +62,18 @@ def list_(
     """
     cat = opened(folder)
     if couplings:
-        if max_dim is not None or triality is not None:
+        if (max_dim, triality, s, y) != (None,) * 4:
             raise catalog.InputError(
-                "--max-dim and --triality choose irreps. For couplings, use --max-level"
+                "These filters choose irreps. For couplings there is only --max-level"
             )
         _print_couplings(cat, max_level, as_json)
         return
-    irreps = cat.irreps(max_level=max_level, max_dim=max_dim, triality=triality)
+    irreps = cat.irreps(max_level=max_level, max_dim=max_dim, triality=triality, s=s, y=y)
     irreps.sort(key=lambda irrep: (irrep.level, irrep.q))
     if not irreps:
-        filters = describe({"p+q ≤": max_level, "dimension ≤": max_dim, "triality": triality})
+        filters = describe(
+            {"p+q ≤": max_level, "dimension ≤": max_dim, "triality": triality, "s =": s, "y =": y}
+        )
         where = f"the catalog at {cat.path}, which holds {cat.info()['holds']}"
         say(f"No irrep matches{filters} in {where}")
     if as_json:

@@ -94,6 +94,8 @@ def _usage_line(error: Exception, arguments: Sequence[str]) -> str:
     if digit := re.fullmatch(r"-[\d.]", getattr(error, "option_name", "")):
         typed = next((word for word in arguments if word.startswith(digit[0])), digit[0])
         message = f"{typed} is negative, but p, q and N are whole numbers, 0 or more"
+        if typed[1:].isdecimal() and arguments[0] != "build":
+            message += f". For the conjugate of {typed[1:]}, write {typed[1:]}bar"
     return f"{message}. See: {context.command_path if context else 'su3cat'} --help"
 
 

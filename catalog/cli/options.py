@@ -17,7 +17,7 @@ Folder = Annotated[
         "-C", "--catalog", metavar="DIR", help="The catalog. Default: $SU3_CATALOG, else data/su3."
     ),
 ]
-IrrepText = Annotated[str, Argument(metavar="IRREP", help="p,q or a name, such as 2,1 or 10bar.")]
+IrrepText = Annotated[str, Argument(metavar="IRREP", help="p,q or a name: 2,1 or 10bar or octet.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Jobs = Annotated[
     int | None,
@@ -35,6 +35,10 @@ CouplingLevel = Annotated[
 Products = Annotated[
     list[str] | None,
     Option("--coupling", metavar="AxB", help="This product, such as 8x10; repeatable."),
+]
+Isospin = Annotated[str | None, Option("--s", "--isospin", metavar="X", help="Isospin, or T-spin.")]
+Hypercharge = Annotated[
+    str | None, Option("--y", "--hypercharge", metavar="X", help="Hypercharge Y.")
 ]
 Output = Annotated[
     str, Option("-o", "--output", metavar="FILE", help="Its extension sets the format.")

@@ -8,7 +8,9 @@ from catalog.cli.options import (
     Basis,
     Folder,
     Generate,
+    Hypercharge,
     IrrepText,
+    Isospin,
     Json,
     MaxLevel,
     opened,
@@ -21,16 +23,16 @@ def show(
     irrep: IrrepText,
     matrix: Annotated[
         str | None,
-        Argument(metavar="MATRIX", help="Tp Tm T3 Up Um U3 Vp Vm (or U+ ...), F1 ... F8."),
+        Argument(metavar="MATRIX", help="Tp Tm T3 Up Um U3 Vp Vm (or U+ ...), Y, F1 ... F8."),
     ] = None,
     exact: Annotated[bool, Option("--exact", help="Print radicals.")] = False,
-    everything: Annotated[bool, Option("--all", help="Do not cut a long list of entries.")] = False,
+    everything: Annotated[bool, Option("--all", help="Do not cut a long list.")] = False,
     basis: Basis = "paper",
     generate: Generate = False,
     folder: Folder = None,
     as_json: Json = False,
 ) -> None:
-    """Print an irrep's card, or one matrix with its state labels.
+    """Print an irrep's card with its multiplets, or one matrix with its state labels.
 
     \b
     Examples:
@@ -40,10 +42,10 @@ def show(
     """
     from catalog.cli.printing import matrices
 
-    name = matrices.chosen(matrix, exact)
+    name = matrices.chosen(irrep, matrix, exact)
     rep = representation(irrep, folder, basis, generate)
     if name is None:
-        matrices.print_irrep(rep.irrep, as_json)
+        matrices.print_irrep(rep.irrep, as_json, everything)
     elif as_json:
         matrices.print_matrix_json(rep, name, exact)
     else:
@@ -52,10 +54,12 @@ def show(
 
 def states(
     irrep: Annotated[str | None, Argument(metavar="IRREP", help="Default: every irrep.")] = None,
-    s: Annotated[str | None, Option("--s", metavar="X", help="T-spin.")] = None,
-    sigma: Annotated[str | None, Option(metavar="X", help="The eigenvalue of T3.")] = None,
-    u3: Annotated[str | None, Option(metavar="X", help="The eigenvalue of U3.")] = None,
-    y: Annotated[str | None, Option("--y", metavar="X", help="Hypercharge.")] = None,
+    s: Isospin = None,
+    sigma: Annotated[
+        str | None, Option("--sigma", "--t3", metavar="X", help="The third component of isospin.")
+    ] = None,
+    u3: Annotated[str | None, Option(metavar="X", help="The third component of U-spin.")] = None,
+    y: Hypercharge = None,
     max_level: MaxLevel = None,
     folder: Folder = None,
     as_json: Json = False,
@@ -66,6 +70,7 @@ def states(
     Examples:
       su3cat states 8
       su3cat states 5,3 --y -4/3
+      su3cat states 10 --isospin 3/2 --t3 1/2
       su3cat states --sigma 1/2 --u3 0 --json
     """
     from catalog.cli.printing.states import print_states

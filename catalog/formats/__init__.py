@@ -1,1 +1,1 @@
-"""The file formats of other programs, one module each."""
+"""The file formats of other programs, one module each. Their readers are in `check`."""

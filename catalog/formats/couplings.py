@@ -21,6 +21,7 @@ from catalog.su3.coupling.layout import pieces
 from catalog.su3.coupling.table import FACTOR
 from catalog.su3.gelfand_tsetlin import BASES
 from catalog.su3.labels import fraction_text
+from catalog.su3.names import typeset_name
 
 _FACTORS_AT_ONCE = 2**14
 _MATRIX_UP_TO = 20_000  # states of the product
@@ -134,13 +135,7 @@ def _wl(request: Request, path: Path) -> Iterator[float]:
 
 def _tex_name(name: str) -> str:
     name, _, rho = name.partition("_")
-    digits, primes = name.removesuffix("bar").rstrip("'"), "'" * name.count("'")
-    symbol = rf"\mathbf{{{digits}}}"
-    return (
-        (rf"\overline{{{symbol}}}" if "bar" in name else symbol)
-        + primes
-        + f"_{{{rho}}}" * bool(rho)
-    )
+    return typeset_name(name) + f"_{{{rho}}}" * bool(rho)
 
 
 def _tex_value(square: Fraction) -> str:

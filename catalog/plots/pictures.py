@@ -27,6 +27,7 @@ _REGIONS = {
 _SIGNS = {"positive": ([1], "#0072B2"), "negative": ([-1], "#D55E00")}
 # Where marks overlap, one sign would hide the other.
 _SIGNS_UP_TO, _UNSIGNED = 200, {"nonzero": ([1, -1], "0.2")}
+_VALUES_UP_TO = 15  # states
 _VECTOR_MARKS = 5000  # more marks than this are drawn as pixels, to keep SVG and PDF small
 
 
@@ -38,34 +39,38 @@ def _fraction_ticks(axis: Any, values: Any, most: int) -> None:
 
 
 def _weights(figure: Figure, rep: Representation) -> str:
+    figure.set_size_inches(7, 6.2)
+    draw_weights(figure.subplots(), rep)
+    return "Weights and their multiplicities"
+
+
+def draw_weights(axes: Any, rep: Representation) -> None:
     labels = contents(rep).labels
     weights, counts = np.unique(labels.sigma + 1j * labels.three_y, return_counts=True)
     t3, y, level = weights.real, weights.imag / 3, rep.irrep.level
-    figure.set_size_inches(7, 6.2)
-    axes = figure.subplots()
-    diameter = min(34, 310 / (level + 1.5))  # points
+    points = min(axes.bbox.width, axes.bbox.height) * 72 / axes.figure.dpi
+    diameter = min(34, 0.9 * points / (level + 1.5))
     darkest = max(counts.max(), 4)
     dots = axes.scatter(
         t3, y, s=diameter**2, c=counts, cmap="viridis_r", vmin=0.5, vmax=darkest + 0.5,
         linewidths=0, zorder=2, rasterized=len(counts) > _VECTOR_MARKS,
     )  # fmt: skip
     if level <= 20:
-        _fraction_ticks(axes.xaxis, t3, 11)
-        _fraction_ticks(axes.yaxis, y, 13)
+        _fraction_ticks(axes.xaxis, t3, max(3, int(points / 31)))
+        _fraction_ticks(axes.yaxis, y, max(3, int(points / 26)))
         for x, height, count in zip(t3, y, counts, strict=True):
             colour = "white" if count > 0.45 * darkest + 0.5 else "black"
             axes.text(x, height, str(count), ha="center", va="center_baseline", color=colour,
                       fontsize=min(13, 0.55 * diameter))  # fmt: skip
     else:
-        figure.colorbar(dots, label="multiplicity", shrink=0.8).locator.set_params(integer=True)  # type: ignore[call-arg]
+        bar = axes.figure.colorbar(dots, ax=axes, label="multiplicity", shrink=0.8)
+        bar.locator.set_params(integer=True)
     for line in (axes.axhline, axes.axvline):
         line(0, color="0.8", linewidth=0.8, zorder=1)
     margin = 0.7 + level / 50
     axes.set(xlim=(t3.min() - margin, t3.max() + margin), ylim=(y.min() - margin, y.max() + margin))
-    axes.set(
-        xlabel="$T^3$", ylabel="$Y$", aspect=np.sqrt(3) / 2
-    )  # which makes the hexagons regular
-    return "Weights and their multiplicities"
+    axes.set(xlabel="isospin component $T^3$", ylabel="hypercharge $Y$")
+    axes.set_aspect(np.sqrt(3) / 2)  # which makes the hexagons regular
 
 
 def _blocks(figure: Figure, rep: Representation) -> str:
@@ -78,7 +83,7 @@ def _blocks(figure: Figure, rep: Representation) -> str:
         by_region[region(rep.irrep, spins[i - 1], spins[j - 1])].append((i, j))
     count = len(spins)
     written = count <= 30
-    figure.set_size_inches((max(6.5, 0.42 * count),) * 2 if written else (12, 6.4))
+    figure.set_size_inches((max(6.5, 0.42 * count + 1),) * 2 if written else (12, 6.4))
     axes, *others = figure.subplots(1, 1 if written else 2, squeeze=False)[0]
     for name, (words, colour) in _REGIONS.items():
         if not (blocks := by_region[name]):
@@ -102,8 +107,18 @@ def _blocks(figure: Figure, rep: Representation) -> str:
             )
             others[0].set(xlabel="row multiplet $i$", ylabel="$u^2$", yscale="log")
     axes.axline((1, 1), slope=1, color="0.8", linewidth=0.8, zorder=0)
-    axes.set(xlabel="column multiplet $j$", ylabel="row multiplet $i$")
+    axes.set(xlabel="column multiplet $j$: $(s, Y)$", ylabel="row multiplet $i$: $(s, Y)$")
     _matrix_axes(axes, 1, count)
+    step = -(-count // (30 if written else 12))
+    ticks = range(1, count + 1, step)
+    names = [
+        f"{i}: ({fraction_text(two_s / 2)}, {fraction_text(three_y / 3)})".replace("-", "−")
+        for i, (two_s, three_y) in zip(
+            ticks, multiplet_order(contents(rep).labels)[::step], strict=True
+        )
+    ]
+    axes.set_xticks(ticks, names, rotation=90)
+    axes.set_yticks(ticks, names)
     if constants:
         axes.legend(loc="upper right", frameon=False, markerscale=1 if written else 3)
     transposed = f", regions of {rep.irrep.conjugate} transposed" * (rep.irrep.q > rep.irrep.p)
@@ -113,19 +128,22 @@ def _blocks(figure: Figure, rep: Representation) -> str:
 def _matrix_axes(axes: Any, first: int, size: int) -> None:
     limits = (first - 0.5, first + size - 0.5)
     axes.set(xlim=limits, ylim=limits[::-1], aspect=1)
-    axes.locator_params(integer=True, min_n_ticks=1, nbins=12 if size <= 30 and first else 4)
+    axes.locator_params(integer=True, min_n_ticks=1, nbins=size if size <= 15 else 4)
 
 
 def _matrices(figure: Figure, rep: Representation) -> str:
     dim = rep.irrep.dim
-    figure.set_size_inches(12, 7.4)
+    written = dim <= _VALUES_UP_TO
+    scale = max(1, dim / 7) if written else 1
+    figure.set_size_inches(12 * scale, 7.4 * scale)
     grid = figure.subplots(2, 4, sharex=True, sharey=True)
-    size = max(2.2 if dim <= _SIGNS_UP_TO else 1.2, 165 / dim)
+    size = max(2.2 if dim <= _SIGNS_UP_TO else 1.2, 165 * scale / dim)
     style = {
         "linestyle": "",
         "marker": "s",
         "markersize": size,
         "markeredgewidth": 0,
+        "alpha": 0.4 if written else 1,
         "rasterized": dim > _VECTOR_MARKS,
     }
     # Raising above lowering, and the diagonal pair last.
@@ -137,6 +155,20 @@ def _matrices(figure: Figure, rep: Representation) -> str:
             axes.plot(entries.col[chosen], entries.row[chosen], color=colour, label=words, **style)
         axes.set_title(f"${name[0]}^{superscript(name)}$: {entries.nnz:,} nonzero")
         _matrix_axes(axes, 0, dim)
+        for i, j, value in contents(rep).exact_entries(name) if written else ():
+            text = value.spelled(r"\sqrt{{{}}}", over=r"\frac{{{}}}{{{}}}").replace("-", "{-}")
+            axes.text(
+                j,
+                i,
+                f"${text}$",
+                ha="center",
+                va="center_baseline",
+                fontsize=min(14, 62 * scale / dim),
+            )
+    for axes in grid[1]:
+        axes.set_xlabel("column (ket)")
+    for axes in grid[:, 0]:
+        axes.set_ylabel("row (bra)")
     handles, words = grid[0, 0].get_legend_handles_labels()
     figure.legend(handles, words, loc="outside lower center", ncols=2, frameon=False,
                   markerscale=9 / handles[0].get_markersize())  # fmt: skip

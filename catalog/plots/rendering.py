@@ -50,15 +50,19 @@ def _image(figure: Figure, options: dict[str, Any]) -> bytes:
 
 
 def rendered(
-    figure: Figure, draw_again: Callable[[], Figure], **options: Any
+    figure: Figure, draw_again: Callable[[], Figure] | None, **options: Any
 ) -> tuple[Figure, bytes]:
     """The figure as a file's bytes. If the user's settings fail, it is drawn anew without them."""
     try:
         return figure, _image(figure, options)
     except MemoryError:
         raise
-    except Exception as error:  # noqa: BLE001 - from LaTeX, fonts, sizes: Matplotlib has no one class
+    except Exception as error:  # from LaTeX, fonts, sizes: Matplotlib has no one class
         cause = _one_line(error)
+        if draw_again is None:
+            raise CatalogError(
+                f"Matplotlib cannot draw your figure ({cause}). Check its settings"
+            ) from error
     with require("matplotlib.style", "plot").context("default"):
         figure = draw_again()
         image = _image(figure, options)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from catalog.errors import InputError
 from catalog.files import PathLike
 from catalog.reader.states import gathered, in_pieces
@@ -30,8 +32,9 @@ from catalog.store.index.state_filter import StateFilter
 from catalog.store.layout import INDEX, Folder
 from catalog.store.records import Record, catalog_fingerprint
 from catalog.su3.arrays import States
+from catalog.su3.basis import count_multiplets
 from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
-from catalog.su3.labels import Label, whole
+from catalog.su3.labels import Label, triality_named, whole
 from catalog.su3.representation import Representation
 from catalog.wording import counted, html_table
 
@@ -96,31 +99,36 @@ class Catalog:
         *,
         max_level: int | None = None,
         max_dim: int | None = None,
-        triality: int | None = None,
+        triality: Label | None = None,
+        s: Label | None = None,
+        y: Label | None = None,
     ) -> list[Irrep]:
         """The irreps that pass every filter given, in order.
 
+        `s` and `y` keep those with a multiplet of that isospin and hypercharge. Triality −1 is 2.
         A bound that reaches past what the catalog holds gives a `CatalogWarning`, as in `states`.
 
         >>> [irrep.name for irrep in Catalog().irreps(max_dim=10, triality=0)]
         ['1', '10bar', '8', '10']
         """
         level, dim = _bound(max_level, "max_level"), _bound(max_dim, "max_dim")
-        kind = _bound(triality, "triality")
-        if kind is not None and kind > 2:
-            raise InputError(f"triality = {triality!r} is not allowed. Give 0, 1 or 2")
-        held = list(self)
+        kind = None if triality is None else triality_named(triality)
+        wanted, held = StateFilter.of(s, None, None, y), list(self)
+        p, q = np.array([(irrep.p, irrep.q) for irrep in held], np.int64).reshape(-1, 2).T
+        multiplets = count_multiplets(p, q, wanted.two_s, wanted.three_y)
         warn_if_short(self._folder, held, 2, max_level=level, max_dim=dim, triality=kind)
         return [
             irrep
-            for irrep in held
-            if (level is None or irrep.level <= level)
+            for irrep, count in zip(held, multiplets, strict=True)
+            if count
+            and (level is None or irrep.level <= level)
             and (dim is None or irrep.dim <= dim)
             and (kind is None or irrep.triality == kind)
         ]
 
     def states(
         self,
+        irrep: IrrepLike | None = None,
         *,
         p: int | None = None,
         q: int | None = None,
@@ -135,12 +143,13 @@ class Catalog:
         >>> Catalog().states(sigma="1/2", u3=0, max_level=2)[["p", "q", "row"]].tolist()
         [(0, 2, 2), (1, 0, 1)]
         """
-        wanted, irreps = StateFilter.of(s, sigma, u3, y), self._chosen(p, q, max_level)
+        wanted, irreps = StateFilter.of(s, sigma, u3, y), self._chosen(irrep, p, q, max_level)
 
         return gathered(self._index, irreps, wanted)
 
     def iter_states(
         self,
+        irrep: IrrepLike | None = None,
         *,
         p: int | None = None,
         q: int | None = None,
@@ -156,7 +165,9 @@ class Catalog:
         27
         """
         wanted = StateFilter.of(s, sigma, u3, y)
-        return map(wanted.states, in_pieces(self._index, self._chosen(p, q, max_level), wanted))
+        return map(
+            wanted.states, in_pieces(self._index, self._chosen(irrep, p, q, max_level), wanted)
+        )
 
     def couplings(
         self, into: IrrepLike | None = None, *, max_level: int | None = None
@@ -238,7 +249,11 @@ class Catalog:
             raise not_held(self._folder, entry, self._index.records())
         return record
 
-    def _chosen(self, p: object, q: object, max_level: int | None) -> list[Irrep]:
+    def _chosen(self, one: object, p: object, q: object, max_level: int | None) -> list[Irrep]:
+        if one is not None:
+            if p is not None or q is not None:
+                raise InputError("An irrep, and p or q too, were given. Give one or the other")
+            p, q = as_irrep(one).p, as_irrep(one).q
         p, q, level = _bound(p, "p"), _bound(q, "q"), _bound(max_level, "max_level")
         if p is not None and q is not None:
             irreps = [as_irrep((p, q))]

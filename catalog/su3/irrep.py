@@ -175,6 +175,10 @@ class _Sum(dict[Irrep, int]):
         return dict, (dict(self),)
 
 
+def product_of(factors: Sequence[Irrep]) -> dict[Irrep, int]:
+    return _Sum.of(products.chain([(irrep.p, irrep.q) for irrep in factors]))
+
+
 IrrepLike = Irrep | str | int | Sequence[int]
 
 

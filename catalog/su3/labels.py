@@ -99,3 +99,10 @@ def fraction_text(value: float) -> str:
     ('-3/2', '2/3', '1')
     """
     return str(Fraction(round(6 * value), 6))
+
+
+def triality_named(value: object) -> int:
+    """0, 1 or 2, where −1 is 2."""
+    if (number := _fraction(value)) not in (-1, 0, 1, 2):
+        raise InputError(f"triality = {value!r} is not allowed. Give 0, 1 or 2, or -1 for 2")
+    return int(number or 0) % 3

@@ -53,7 +53,7 @@ def _divisors(factors: tuple[int, ...], largest: int) -> list[int]:
 
 
 @lru_cache(maxsize=16)  # conjugates are usually named one after the other
-def _pairs_of_dimension(*factors: int) -> tuple[tuple[int, int], ...]:
+def pairs_of_dimension(*factors: int) -> tuple[tuple[int, int], ...]:
     """Every p ≥ q whose dimension is half the product of `factors`, by rising C₂."""
     # With x = p+1 and y = q+1: x y (x+y) = 2 dim, so y divides 2 dim and y³ ≤ dim.
     twice, pairs = math.prod(factors), []
@@ -71,12 +71,22 @@ def name_of(p: int, q: int) -> str:
             "would take too long. Use its p, q and dim"
         )
     larger, smaller = max(p, q), min(p, q)
-    primes = _pairs_of_dimension(larger + 1, smaller + 1, p + q + 2).index((larger, smaller))
+    primes = pairs_of_dimension(larger + 1, smaller + 1, p + q + 2).index((larger, smaller))
     return str(dimension(p, q)) + "'" * primes + ("bar" if q > p else "")
 
 
+def typeset_name(name: str) -> str:
+    r"""For LaTeX or Matplotlib, with a bar as an overbar.
+
+    >>> print(typeset_name("15'bar"))
+    \overline{15}'
+    """
+    digits = name.removesuffix("bar").rstrip("'")
+    return (rf"\overline{{{digits}}}" if name.endswith("bar") else digits) + "'" * name.count("'")
+
+
 def _named(text: str, dim: int, primes: int, bar: bool) -> tuple[int, int]:
-    pairs = _pairs_of_dimension(2, dim)
+    pairs = pairs_of_dimension(2, dim)
     if primes >= len(pairs):
         known = ", ".join(f"{name_of(p, q)} = ({p},{q})" for p, q in pairs)
         cause = f"dimension {dim} has only {known}" if pairs else f"none has dimension {dim}"

@@ -1,4 +1,4 @@
-"""The names of the generators, and the paper's equation `FtoTUV` between the two sets."""
+"""The names of the generators, the change between the two sets, and the structure constants."""
 
 from __future__ import annotations
 
@@ -7,7 +7,10 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from catalog.errors import NotFoundError
+from catalog.su3.arrays import Floats
 
 NAMES = ("Tp", "Tm", "T3", "Up", "Um", "U3", "Vp", "Vm")
 F_NAMES = tuple(f"F{a}" for a in range(1, 9))
@@ -61,3 +64,21 @@ def from_hermitian(f: Mapping[str, Any]) -> dict[str, Any]:
         matrices[f"{letter}p"] = f[real] + 1j * f[imaginary]
         matrices[f"{letter}m"] = f[real] - 1j * f[imaginary]
     return matrices
+
+
+def structure_constants() -> tuple[Floats, Floats]:
+    """f and d, each of shape (8, 8, 8): [Fᵃ, Fᵇ] = i f_abc Fᶜ, and for Gell-Mann's matrices
+    {λᵃ, λᵇ} = 4δᵃᵇ/3 + 2 d_abc λᶜ. Indices count from 0.
+
+    >>> f, d = structure_constants()
+    >>> float(f[0, 1, 2]), float(d[2, 3, 3])
+    (1.0, 0.5)
+    """
+    whole = np.zeros((8, 3, 3), complex)  # λᵃ, but √3 λ⁸, so that the traces are integers
+    for a, (i, j) in {0: (0, 1), 3: (0, 2), 5: (1, 2)}.items():
+        whole[a : a + 2, i, j], whole[a : a + 2, j, i] = (1, -1j), (1, 1j)
+    whole[2], whole[7] = np.diag([1, -1, 0]), np.diag([1, 1, -2])
+    traces = np.einsum("aij,bjk,cki->abc", whole, whole, whole)
+    below = 4 * 3 ** (np.indices(traces.shape) == 7).sum(axis=0)
+    f, d = (np.sign(x) * np.sqrt(x * x / below) + 0.0 for x in (traces.imag, traces.real))
+    return f, d

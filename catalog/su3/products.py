@@ -1,7 +1,7 @@
 """Tensor products and powers of irreps, as the multiplicity of each (p, q)."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from catalog.errors import LimitError
 from catalog.su3.names import dimension
@@ -76,21 +76,31 @@ def product(first: Mapping[Pair, int], second: Mapping[Pair, int]) -> Terms:
     return _product(first, second)
 
 
-def _most_terms(irrep: Pair, n: int) -> int:
-    """About how many different irreps the nth power has at most."""
-    p, q = irrep
-    return 1 if n < 2 else number_of_weights(n * p, n * q) // 6 + n * (p + q) // 2 + 1
+def _most_terms(p: int, q: int) -> int:
+    """About how many irreps lie at or below (p, q)."""
+    return number_of_weights(p, q) // 6 + (p + q) // 2 + 1
+
+
+def chain(factors: Sequence[Pair]) -> Terms:
+    """The product of many irreps, whose whole cost is judged first."""
+    (p, q), *rest = sorted(factors, key=sum, reverse=True)
+    steps, reach = 0, 0
+    for dp, dq in rest:
+        if reach:  # two factors alone have a limit of their own
+            steps += min((reach + 1) ** 2, _most_terms(p, q)) * (dp + dq + 1) ** 2
+            _check_steps(steps, "This product")
+        p, q, reach = p + dp, q + dq, reach + dp + dq
+    terms = {max(factors, key=sum): 1}
+    for factor in rest:
+        terms = _product(terms, {factor: 1})
+    return terms
 
 
 def power(irrep: Pair, n: int) -> Terms:
     if irrep == (0, 0) or n == 0:
         return {(0, 0): 1}
-    if n > 2:  # the number of terms grows as n², so their sum is a third of n times the last
-        _check_steps((n + 1) * _most_terms(irrep, n - 1) * (sum(irrep) + 1) ** 2 // 3, "This power")
-    terms = {irrep: 1}
-    for _ in range(n - 1):
-        terms = _product(terms, {irrep: 1})
-    return terms
+    _check_steps(n * n, "This power")
+    return chain([irrep] * n)
 
 
 def _add_shifted(total: Terms, terms: Terms, weights: Terms, k: int, sign: int) -> None:
@@ -114,10 +124,9 @@ def symmetrized_power(irrep: Pair, n: int, sign: int) -> Terms:
         return {} if n > dim else symmetrized_power((q, p), dim - n, sign)
     if n < 2 or (sign > 0 and p + q < 2):
         return {(n * p, n * q): 1}
-    steps = number_of_weights(p, q) * (
-        3 + (n * n * _most_terms(irrep, n - 1) // 12 + _most_terms(irrep, n - 1))
-    )
-    _check_steps(steps, "This power")
+    # The number of terms grows as n², and each power is used by all the later ones.
+    last = 1 if n == 2 else _most_terms((n - 1) * p, (n - 1) * q)
+    _check_steps(number_of_weights(p, q) * (3 + last + n * n * last // 12), "This power")
     weights = {(x, (y - x) // 2): count for (x, y), count in weight_counts(p, q).items()}
     powers: list[Terms] = [{(0, 0): 1}]
     for m in range(1, n + 1):

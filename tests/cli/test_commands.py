@@ -28,7 +28,9 @@ def test_json_output(su3cat):
     assert data("verify --jobs 1 --exact").items() >= {"ok": True, "checked": 21}.items()
     assert data("repair") == {"mended": []}
     assert (
-        data("pack x.zip 8")["packed"] == data("unpack x.zip -C other")["added"] == [data("show 8")]
+        data("pack x.zip 8")["packed"]
+        == data("unpack x.zip -C other")["added"]
+        == data("list --isospin 1 --hypercharge 0 --max-dim 8")
     )
     assert data(f"check {shlex.quote(str(REFERENCE / 'p2q1SU3TUV.dat'))}")["irrep"]["name"] == "15"
     matrix = np.zeros((15, 15), complex)
@@ -74,6 +76,11 @@ def test_check_exits_with_1_on_invalid_numbers(su3cat):
         ("build", 2, "su3cat build 10"),
         ("build --irrep -1,0", 2, "0 or more"),
         ("show -1,0", 2, "negative"),
+        ("show -3", 2, "write 3bar"),
+        ("show 1 1", 2, "su3cat show 1,1"),
+        ("product 8", 2, "--symmetric N"),
+        ("product 8 8 --symmetric 2", 2, "--symmetric N"),
+        ("product 8 --symmetric 5000", 2, "too long"),
         ("show 1.5,0", 2, "whole number"),
         ("show 600,0", 2, "limit"),
         ("show 7", 2, "none has dimension 7"),
@@ -203,3 +210,32 @@ def test_a_long_export_shows_progress_and_a_short_one_does_not(su3cat, monkeypat
     monkeypatch.setattr("catalog.cli.printing.progress._SECONDS_BETWEEN_LINES", 0)
     for suffix in ("wl", "dat", "npz", "mat", "mtx"):
         assert "exporting: 50% of the work" in su3cat(f"export 27 -o y.{suffix}").err
+
+
+def test_the_physicists_words_are_aliases(su3cat):
+    assert (
+        su3cat("states octet --isospin 1 --t3 0 --hypercharge 0").out
+        == su3cat("states 8 --s 1 --sigma 0 --y 0").out
+    )
+    assert su3cat("list --triality -1").out == su3cat("list --triality 2").out != su3cat("list").out
+
+
+def test_a_card_lists_the_multiplets_and_a_matrix_shows_y(su3cat):
+    card = [line.split() for line in su3cat("show 8").out.splitlines()]
+    assert (
+        card[-3:] == [["1", "1/2"], ["0", "0,", "1"], ["-1", "1/2"]]
+        and ["Dynkin", "index", "3"] in card
+    )
+    rows = [line.split() for line in su3cat("show 3 Y --exact").out.splitlines()]
+    assert (rows[1][4], rows[2][4], rows[2][6]) == ("Y", "-2/3", "-2/3")
+
+
+def test_products_of_many_factors_and_powers(su3cat):
+    def terms(line):
+        return {
+            t["name"]: t["multiplicity"] for t in json.loads(su3cat(f"product {line} --json").out)
+        }
+
+    assert terms("3 3 triplet") == {"1": 1, "8": 2, "10": 1}
+    assert terms("8 --antisymmetric 2") == {"8": 1, "10": 1, "10bar": 1}
+    assert "dimension 120" in su3cat("product 8 --symmetric 3").out

@@ -1,6 +1,7 @@
 """Printing an irrep's card and its matrices."""
 
 import shutil
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
@@ -20,16 +21,22 @@ from catalog.errors import InputError, NotFoundError
 from catalog.su3.arrays import STATE, Labels, state_table
 from catalog.su3.irrep import Irrep, facts
 from catalog.su3.labels import fraction_text
-from catalog.su3.operators import NAMES, matrix_name
+from catalog.su3.operators import F_NAMES, NAMES, matrix_name
 from catalog.su3.radicals import entries_in_pieces, exact_entries
 from catalog.su3.representation import Representation, contents
 
 _MOST_ENTRIES = 50
+_MOST_HYPERCHARGES = 25
 _NARROWEST_COLUMN = 3
 _STATES_AT_ONCE = 2**14
 
 
-def chosen(matrix: str | None, exact: bool) -> str | None:
+def chosen(irrep: str, matrix: str | None, exact: bool) -> str | None:
+    if matrix is not None and matrix.isdecimal() and irrep.rstrip(",").isdecimal():
+        pair = f"{irrep.rstrip(',')},{matrix}"
+        raise InputError(
+            f"{matrix} is no matrix. For the irrep ({pair}), write one word: su3cat show {pair}"
+        )
     if matrix is None:
         if exact:
             raise InputError(f"--exact needs a matrix. Add one of {' '.join(NAMES)}")
@@ -40,13 +47,23 @@ def chosen(matrix: str | None, exact: bool) -> str | None:
         raise InputError(str(error)) from None
 
 
-def print_irrep(irrep: Irrep, as_json: bool) -> None:
+def print_irrep(irrep: Irrep, as_json: bool, everything: bool) -> None:
     if as_json:
-        print_json(irrep_json(irrep))
-    else:
-        print_card(
-            {"irrep": f"{irrep} = {irrep.name}", **facts(irrep), "matrices": " ".join(NAMES)}
+        multiplets = [{"s": float(s), "y": float(y)} for s, y in irrep.multiplets]
+        print_json(
+            irrep_json(irrep) | {"dynkin_index": str(irrep.dynkin_index), "multiplets": multiplets}
         )
+        return
+    print_card({"irrep": f"{irrep} = {irrep.name}", **facts(irrep), "matrices": " ".join(NAMES)})
+    spins = defaultdict(list)
+    for s, y in irrep.multiplets:
+        spins[y].append(str(s))
+    shown = sorted(spins, reverse=True)[: None if everything else _MOST_HYPERCHARGES]
+    print("\nhypercharge Y  isospins s of its multiplets")
+    for y in shown:
+        print(f"{y!s:>13}  {', '.join(spins[y])}")
+    if len(shown) < len(spins):
+        print(f"... cut after {len(shown)} of {len(spins)} hypercharges. For all, add --all")
 
 
 def _entries(rep: Representation, name: str, exact: bool) -> Iterator[tuple[int, int, str]]:
@@ -64,7 +81,8 @@ def _numbers(matrix: Any) -> Iterator[tuple[int, int, complex]]:
 
 
 def _label(rep: Representation, row: int) -> list[str]:
-    return [fraction_text(column[row]) for column in contents(rep).labels]
+    s, sigma, u3 = (float(column[row]) for column in contents(rep).labels)
+    return [fraction_text(x) for x in (s, sigma, u3, (4 * u3 + 2 * sigma) / 3)]
 
 
 def _grid(rep: Representation, name: str, exact: bool) -> list[str]:
@@ -73,7 +91,7 @@ def _grid(rep: Representation, name: str, exact: bool) -> list[str]:
     for i, j, text in _entries(rep, name, exact):
         cells[i][j] = text
     rows = [(i, *_label(rep, i), "|", *cells[i]) for i in range(dim)]
-    return table_lines([("row", "s", "sigma", "u3", "|", *range(dim)), *rows])
+    return table_lines([("row", "s", "sigma", "u3", "Y", "|", *range(dim)), *rows])
 
 
 def print_matrix(rep: Representation, name: str, exact: bool, everything: bool) -> None:
@@ -91,7 +109,7 @@ def print_matrix(rep: Representation, name: str, exact: bool, everything: bool) 
         (i, j, f"<{', '.join(_label(rep, i))}|", f"|{', '.join(_label(rep, j))}>", text)
         for i, j, text in islice(_entries(rep, name, exact), None if everything else _MOST_ENTRIES)
     )
-    header = ("row", "column", "<s, sigma, u3|", "|s, sigma, u3>", "value")
+    header = ("row", "column", "<s, sigma, u3, Y|", "|s, sigma, u3, Y>", "value")
     print_long_table(chain([header], rows))
     if not everything and count > _MOST_ENTRIES:
         # On stdout, so that a saved listing does not pass for the whole matrix.
@@ -111,7 +129,7 @@ def _entry_objects(rep: Representation, name: str, exact: bool) -> Iterator[dict
     radicals = exact_entries(name, matrix, contents(rep).labels.two_s)
     for i, j, x in _numbers(matrix):
         entry: dict[str, object] = {"row": i, "column": j, "value": x.real}
-        if name not in NAMES:
+        if name in F_NAMES:
             entry["imag"] = x.imag
         if exact:
             entry["exact"] = next(radicals)[2].spelled()

@@ -10,18 +10,20 @@ from catalog.limits import MAX_LEVEL, within_memory
 from catalog.su3.arrays import Floats, Labels
 from catalog.su3.irrep import Irrep
 from catalog.su3.representation import Representation, contents
+from catalog.su3.verification import identify
 from catalog.su3.verification.layered_residuals import Layered
 from catalog.su3.verification.proof import prove
 from catalog.su3.verification.relations import COMMUTATORS, T_SQUARED, casimir
-from catalog.su3.verification.report import VerifyReport
+from catalog.su3.verification.report import Precision, VerifyReport
 from catalog.su3.verification.residuals import Residuals, doubled_spins, largest
 
-DOUBLE = float(np.finfo(np.float64).eps)
+_NEARLY_DIAGONAL = 1e-3  # enough to read the weights off; the equations use the whole matrices
+_IN_DOUBLES = Precision()
+_SKEW = "in a basis that is not orthonormal, so the Fᵃ are not hermitian"
 
 
-def tolerance_for(irrep: Irrep | None, epsilon: float = DOUBLE) -> float:
-    """16·ε·C₂: rounding leaves residuals of a few ε·C₂."""
-    return 16 * epsilon * max(float(irrep.casimir2) if irrep else 0, 1)
+def tolerance_for(irrep: Irrep) -> float:
+    return _IN_DOUBLES.tolerance(float(irrep.casimir2))
 
 
 def _highest_weight(t3: Floats, u3: Floats) -> Irrep | None:
@@ -30,14 +32,11 @@ def _highest_weight(t3: Floats, u3: Floats) -> Irrep | None:
     return Irrep(int(p), int(q)) if p >= 0 and q >= 0 and p + q <= 10 * MAX_LEVEL else None
 
 
-def _equations(residuals: Residuals, weight: Irrep | None) -> Iterator[tuple[str, float]]:
+def _algebra(residuals: Residuals) -> Iterator[tuple[str, float]]:
     for name, diagonal in residuals.diagonals.items():
         yield f"{name} is traceless", largest(diagonal.sum(keepdims=True)) / len(diagonal)
     for relation in COMMUTATORS:
         yield relation.name, residuals.commutator(relation)
-    if weight is not None:
-        relation = casimir(weight.casimir2)
-        yield relation.name, residuals.of_sum(relation.terms)
 
 
 def _label_equations(residuals: Residuals, labels: Labels) -> Iterator[tuple[str, float]]:
@@ -47,8 +46,9 @@ def _label_equations(residuals: Residuals, labels: Labels) -> Iterator[tuple[str
         "label T² = s(s+1)",
         max(residuals.of_sum(T_SQUARED, -labels.s * (labels.s + 1)), negative),
     )
-    yield "label T3 = sigma", largest(residuals.diagonals["T3"] - labels.sigma)
-    yield "label U3 = u3", largest(residuals.diagonals["U3"] - labels.u3)
+    for name, label, values in (("T3", "sigma", labels.sigma), ("U3", "u3", labels.u3)):
+        error = largest(residuals.diagonals[name] - values)
+        yield f"label {name} = {label}", max(error, residuals.off_diagonal(name))
 
 
 def _residuals(matrices: Mapping[str, Any]) -> Residuals:
@@ -59,7 +59,22 @@ def _residuals(matrices: Mapping[str, Any]) -> Residuals:
     return SparseResiduals(matrices)
 
 
+def _what_they_are(residuals: Residuals, weights: tuple[Floats, Floats] | None) -> str:
+    """For matrices that satisfy the algebra and are no irrep."""
+    weights = weights or identify.joint_spectrum(residuals.matrices)
+    terms = f"the direct sum {identify.direct_sum(*weights)}" if weights else "a direct sum"
+    return f"size: these {len(residuals.diagonals['T3']):,} states are {terms}, which is no irrep"
+
+
+def _exact_failures(residuals: Residuals, irrep: Irrep) -> list[str]:
+    if unlike_ours := [name for name, error in residuals.form.items() if error]:
+        return [f"exact: the proof needs that {name}" for name in unlike_ours]
+    relations = (*COMMUTATORS, casimir(irrep.casimir2))
+    return prove(residuals.matrices, doubled_spins(residuals.matrices), relations)
+
+
 @within_memory("the verification")
+@np.errstate(over="ignore", invalid="ignore")
 def examine(
     matrices: Mapping[str, Any],
     claim: Irrep | None,
@@ -67,40 +82,45 @@ def examine(
     *,
     exact: bool = False,
     tolerance: float | None = None,
-    epsilon: float = DOUBLE,
+    precision: Precision = _IN_DOUBLES,
 ) -> VerifyReport:
-    """`verify` for matrices whose entries have the relative error `epsilon`."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        residuals = _residuals(matrices)
-        if residuals.not_finite:
-            failures = [
-                f"{n} is not finite: it holds a NaN or infinity" for n in residuals.not_finite
-            ]
-            return VerifyReport(None, np.inf, tolerance or tolerance_for(claim), tuple(failures))
-        dim = len(residuals.diagonals["T3"])
-        weight = _highest_weight(residuals.diagonals["T3"], residuals.diagonals["U3"])
-        errors = residuals.form | dict(_equations(residuals, weight))
-        if labels is not None:
-            if any(column.shape != (dim,) for column in labels):
-                raise InputError(
-                    f"The labels do not fit the matrices. Give one for each of {dim} rows"
-                )
-            errors.update(_label_equations(residuals, labels))
+    """`verify` for a `Representation`, or T, U and V as CSR arrays in any basis."""
+    residuals = _residuals(matrices)
+    if residuals.not_finite:
+        failures = [f"{n} is not finite: it holds a NaN or infinity" for n in residuals.not_finite]
+        return VerifyReport(None, np.inf, tolerance or precision.tolerance(1), tuple(failures))
+    t3, u3 = (diagonal.real for diagonal in residuals.diagonals.values())
+    if labels is not None and any(column.shape != t3.shape for column in labels):
+        raise InputError(f"the labels do not fit the matrices. Give one for each of {len(t3)} rows")
+    is_diagonal = max(map(residuals.off_diagonal, residuals.diagonals)) < _NEARLY_DIAGONAL
+    found = _highest_weight(t3, u3) if is_diagonal else identify.by_casimirs(residuals.matrices)
+    irrep = found if found is not None and found.dim == len(t3) else None
+    # No irrep with this many states has a larger C₂ than about that number.
+    scale = float(found.casimir2) if found is not None else min(len(t3), MAX_LEVEL**2)
+    allowed = (
+        precision.tolerance(scale, residuals.spread(scale)) if tolerance is None else tolerance
+    )
 
-    irrep = weight if weight is not None and weight.dim == dim else None
-    allowed = tolerance_for(weight, epsilon) if tolerance is None else tolerance
+    errors = dict(_algebra(residuals))
+    is_a_representation = max(errors.values()) <= allowed
+    if irrep is not None:
+        relation = casimir(irrep.casimir2)
+        errors[relation.name] = residuals.of_sum(relation.terms)
+    if labels is not None:
+        errors.update(_label_equations(residuals, labels))
     failures = [f"{name}: off by {error:.3g}" for name, error in errors.items() if error > allowed]
-    if weight is None:
+    if irrep is None and is_a_representation:
+        failures.append(_what_they_are(residuals, (t3, u3) if is_diagonal else None))
+    elif is_diagonal and found is None:
         failures.append("highest weight: it belongs to no irrep")
-    elif irrep is None:
-        failures.append(f"size: the highest weight {weight} needs {weight.dim} states, not {dim}")
-    if claim is not None and weight is not None and weight != claim:
-        failures.append(f"highest weight: it is {weight}, not {claim}")
-    if exact and weight is not None and not failures:
-        failures = [f"exact: {name} fails" for name, error in residuals.form.items() if error]
-        relations = (*COMMUTATORS, casimir(weight.casimir2))
-        failures += prove(residuals.matrices, doubled_spins(residuals.matrices), relations)
-    return VerifyReport(irrep, max(errors.values()), allowed, tuple(failures))
+    elif found is not None and irrep is None:
+        failures.append(f"size: the highest weight {found} needs {found.dim} states, not {len(t3)}")
+    if claim is not None and irrep is not None and irrep != claim:
+        failures.append(f"highest weight: it is {irrep}, not {claim}")
+    if exact and irrep is not None and not failures:
+        failures = _exact_failures(residuals, irrep)
+    skew = _SKEW if is_a_representation and residuals.hermitian_defect() > allowed else None
+    return VerifyReport(irrep, max(errors.values()), allowed, tuple(failures), convention=skew)
 
 
 def examine_representation(rep: Representation, exact: bool = False) -> VerifyReport:

@@ -23,9 +23,9 @@ def largest(values: Floats) -> float:
 class Residuals(ABC):
     """Evaluates equations for one set of matrices.
 
-    `matrices` gives them as real SciPy matrices, and `diagonals` those of T3 and U3. `not_finite`
-    names those with a NaN or an infinity. `form` has a residual for each condition on their form
-    that could fail: being real, diagonal, or each other's transpose.
+    `matrices` gives them as SciPy matrices, and `diagonals` those of T3 and U3. `not_finite` names
+    those with a NaN or an infinity. `form` has a residual for each way in which their form may
+    differ from ours: being real, diagonal, or each other's transpose.
     """
 
     def __init__(
@@ -43,6 +43,17 @@ class Residuals(ABC):
     def of_sum(self, terms: tuple[Term, ...], diagonal: Floats | None = None) -> float:
         """The largest entry of the sum of the terms and a diagonal matrix."""
 
+    def spread(self, casimir: float) -> float:
+        """How many times larger than with our own matrices the rounding errors may be."""
+        return 1
+
+    def hermitian_defect(self) -> float:
+        """How far the Fᵃ are from hermitian."""
+        return 0
+
+    def off_diagonal(self, name: str) -> float:
+        return self.form.get(f"{name} is diagonal", 0)
+
     def commutator(self, relation: Relation) -> float:
         """Where the form holds exactly, a relation and its transpose are one check."""
         pair = relation.terms[0][1]
@@ -53,7 +64,7 @@ class Residuals(ABC):
 
 
 def doubled_spins(matrices: Mapping[str, Any]) -> Ints:
-    """2s of each row of real SciPy matrices, from the diagonal of T²."""
+    """2s of each row of SciPy matrices, from the diagonal of T²."""
     t3 = matrices["T3"].diagonal()
     t_squared = (matrices["Tm"] @ matrices["Tp"]).diagonal() + t3 * (t3 + 1)
-    return np.asarray(np.rint(np.sqrt(np.clip(4 * t_squared + 1, 1, 1e8)) - 1), np.int64)
+    return np.asarray(np.rint(np.sqrt(np.clip(4 * t_squared.real + 1, 1, 1e8)) - 1), np.int64)

@@ -1,3 +1,5 @@
+from functools import reduce
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -113,15 +115,21 @@ def test_a_nan_or_an_overflow_is_rejected(name, value):
         assert not report.ok and report.max_error > 1e100
 
 
-def test_a_lowering_matrix_that_is_not_the_transpose_is_rejected():
-    scale = np.arange(1.0, 9)
-    similar = {name: scale[:, None] * m / scale for name, m in dense(generate(1, 1)).items()}
-    assert failed(verify(similar)) == [f"{x}m = transpose of {x}p" for x in "TUV"]
-
-
-def test_complex_phases_are_rejected():
+def test_a_phase_on_one_matrix_breaks_exactly_the_equations_that_are_named():
     matrices = dense(generate(1, 1))
-    assert failed(verify(matrices | {"Up": matrices["Up"] * (1 + 1e-6j)})) == ["Up is real"]
+    matrices["Up"] = matrices["Up"] * (1 + 1e-6j)
+    false = [
+        relation.name
+        for relation in (*COMMUTATORS, casimir(3))
+        if abs(
+            sum(
+                float(c) * reduce(np.matmul, map(matrices.get, names), np.eye(8))
+                for c, names in relation.terms
+            )
+        ).max()
+        > 1e-12
+    ]
+    assert failed(verify(matrices)) == false and len(false) == 5
 
 
 def test_all_zero_matrices_are_only_the_singlet():

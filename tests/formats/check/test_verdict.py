@@ -44,6 +44,14 @@ SAVED = {
     "tabs": "\n".join("\t".join(line.split()) for line in LINES),
     "one line": " ".join(TEXT.split()),
     "no residual": "1 2\n" + "".join(LINES[1:]),
+    "decimal commas": TEXT.replace(".", ","),
+    "semicolons": "\n".join(";".join(line.split()) for line in TEXT.replace(".", ",").splitlines()),
+    "commas": "\n".join(",".join(line.split()) for line in LINES),
+    "title": "Generators of SU(3), irrep 1 2\n=====\nResults\n" + TEXT,
+    "comments": "# mine\n"
+    + "".join([*LINES[:9], "! half way\n", LINES[9][:-1] + " % here\n", *LINES[10:]]),
+    "header as a comment": "# " + TEXT,
+    "no header": "".join(LINES[1:]),
     "minus signs": TEXT.replace("-", "−"),
     "end-of-file mark": TEXT + "\x1a",
     **{name: TEXT.encode(name) for name in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")},
@@ -62,7 +70,7 @@ def test_a_dat_file_as_people_save_it(form):
         ("".join(LINES[:100]), r"ends at line 100, before Tm\[1, 10\], with 250 of the 1,800"),
         (TEXT + "1.0\n", "line 722 goes on after"),
         ("".join([*LINES[:3], "NaN\n", *LINES[3:]]), r"line 4 has 'NaN' for Tp\[0, 5\]"),
-        (TEXT.replace(".", ","), "line 1 should give p, q"),
+        ("1 0.5 0\n0 0 1\n", "not eight square matrices"),
         ("250250   0.1000000E-05\n1.0\n", r"with 1 of the 2,000,\d+,.* \(250,250\)"),
         ("900 900 0.0\n", "over the limit"),
         (" The program failed for irrep p0, q0 =  9 9\n", "line 1 should give"),
@@ -167,7 +175,8 @@ def test_an_npz_that_promises_too_much_lacks_a_matrix_or_has_wild_indices():
     with zipfile.ZipFile("huge.npz", "w") as archive:
         archive.writestr("Tp.npy", header.getvalue())
     np.savez("few.npz", Tp=np.zeros((3, 3)))
-    np.savez("wild.npz", Tp_data=[1.0], Tp_indices=[10**9], Tp_indptr=[0, 1])
+    others = dict.fromkeys(NAMES[1:], np.zeros((1, 1)))
+    np.savez("wild.npz", Tp_data=[1.0], Tp_indices=[10**9], Tp_indptr=[0, 1], **others)
     for name, words in {
         "huge": "more than it holds",
         "few": "Vm missing",

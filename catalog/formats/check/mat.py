@@ -1,0 +1,78 @@
+"""MATLAB's level 5 .mat files. Each variable is read alone, since SciPy cannot read all kinds."""
+
+import math
+from pathlib import Path
+from typing import IO, Any
+
+from scipy.io import loadmat, whosmat
+from scipy.io.matlab import matfile_version, varmats_from_mat
+
+from catalog.errors import CatalogError, DamagedError
+from catalog.files import MAX_DEFLATE_RATIO
+from catalog.limits import check_dense
+from catalog.su3.verification.forms import (
+    NoMatricesError,
+    Offer,
+    Shelf,
+    in_memory,
+    offer_on,
+    shape_of,
+)
+
+
+class _Variables:
+    def __init__(self, file: IO[bytes], size: int) -> None:
+        self._size, self._files, self._kinds = size, dict[str, IO[bytes]](), dict[str, str]()
+        self.shapes: dict[str, tuple[int, ...] | None] = {}
+        for name, alone in varmats_from_mat(file):
+            try:
+                ((_, self.shapes[name], self._kinds[name]),) = whosmat(alone)
+                self._files[name] = alone
+            except TypeError:  # SciPy finds no shape for a string, a table or another object
+                self.shapes["a MATLAB object"] = None
+        self.shapes.pop("", None)  # the workspace of such objects
+        for name, kind in self._kinds.items():
+            if kind == "cell" and math.prod(self.shapes.get(name) or ()) == 8:
+                self.shapes[name] = shape_of(self.load(name))
+
+    def load(self, name: str) -> Any:
+        shape = self.shapes[name] or (1,)
+        count = max(shape) if self._kinds[name] == "sparse" else math.prod(shape)
+        if self._kinds[name] != "cell":
+            if count > MAX_DEFLATE_RATIO * self._size:
+                raise EOFError(f"{name} promises the shape {shape}, more than the file holds")
+            check_dense(8 * count, f"The array {name}", "Save sparse matrices")
+        self._files[name].seek(0)
+        value = loadmat(self._files[name])[name]
+        if not hasattr(value, "dtype"):  # SciPy's stand-in for what it could not read
+            raise ValueError(f"{name}: {value}")
+        if self._kinds[name] == "struct" and value.size == 1:
+            return {field: value.ravel()[0][field] for field in value.dtype.names or ()}
+        return value
+
+    def offer(self) -> Offer:
+        try:
+            return offer_on(Shelf(self.shapes, self.load))
+        except NoMatricesError:
+            structs = [name for name, kind in self._kinds.items() if kind == "struct"]
+            if len(structs) != 1 or not isinstance(fields := self.load(structs[0]), dict):
+                raise
+        beside = {name: self.load(name) for name in ("p", "q") if name in self._files}
+        return offer_on(in_memory(beside | fields))
+
+
+def read(path: Path) -> Offer:
+    with path.open("rb") as file:
+        if file.read(128).startswith((b"#", b"Octave-1", b"\x89HDF", b"MATLAB 7.3")):
+            raise DamagedError("it is in Octave's own format or MATLAB's -v7.3. Save it with -v7")
+        try:
+            file.seek(0)
+            if matfile_version(file)[0] == 0:  # level 4 has plain matrices only
+                return offer_on(in_memory(loadmat(file)))
+            return _Variables(file, path.stat().st_size).offer()
+        except (CatalogError, MemoryError):
+            raise
+        except Exception as error:  # SciPy's reader raises a dozen kinds, Exception's own included
+            raise DamagedError(
+                f"it is truncated, damaged or no .mat file ({error}). Copy it again"
+            ) from error

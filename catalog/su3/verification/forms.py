@@ -1,0 +1,236 @@
+"""Finding eight matrices among whatever a file or a caller holds."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, issparse
+
+from catalog.errors import DamagedError, InputError, NotFoundError
+from catalog.su3.arrays import Csr, Labels, check_indices
+from catalog.su3.irrep import Irrep
+from catalog.su3.operators import F_NAMES, NAMES, matrix_name
+from catalog.su3.verification.report import Precision
+
+# Where a file has several sets, the likelier names win.
+_LIKELY = ("f", "t", "generators", "gens", "lambda", "λ", "lam", "l", "gellmann")
+_CONSTANTS = ("f", "d", "f_abc", "d_abc", "fabc", "dabc")
+_MOST_LISTED = 12
+WHAT_WOULD_DO = (
+    "Give Tp Tm T3 Up Um U3 Vp Vm (Y may stand for U3), or eight numbered matrices such as F1…F8, "
+    "T1…T8 or lambda1…lambda8, or one array of shape (8, d, d) or (d, d, 8)"
+)
+
+
+class Shelf(NamedTuple):
+    """Variables by name, with their shapes, or None for what is no array; and how to read one."""
+
+    shapes: Mapping[str, tuple[int, ...] | None]
+    load: Callable[[str], Any]
+
+
+class Offer(NamedTuple):
+    """What was found. Each of `readings` is one way to take it, keyed by `NAMES` or `F_NAMES`."""
+
+    readings: list[dict[str, csr_array]]
+    variables: str
+    precision: Precision
+    claim: Irrep | None = None
+    labels: Labels | None = None
+    unchecked: tuple[str, ...] = ()
+
+
+class NoMatricesError(InputError):
+    """No variable has the name or the shape of generators."""
+
+
+def shape_of(value: Any) -> tuple[int, ...] | None:
+    if isinstance(value, list | tuple) or getattr(value, "dtype", None) == np.dtype(object):
+        items = list(value.ravel() if isinstance(value, np.ndarray) and value.size == 8 else value)
+        return (len(items), *(shape_of(items[0]) or ())) if items else (0,)
+    return getattr(value, "shape", () if isinstance(value, int | float) else None)
+
+
+def in_memory(given: Any) -> Shelf:
+    variables = given if isinstance(given, Mapping) else {"the matrices": given}
+    named = {str(name): value for name, value in variables.items()}
+    return Shelf({name: shape_of(value) for name, value in named.items()}, named.__getitem__)
+
+
+def as_sparse(name: str, matrix: Any) -> csr_array:
+    """A CSR copy in doubles. SciPy trusts indices, and its own check skips empty matrices."""
+    try:
+        matrix = matrix if issparse(matrix) else np.asarray(matrix)
+        if matrix.ndim != 2 or not 0 < matrix.shape[0] == matrix.shape[1]:
+            raise ValueError(f"its shape is {matrix.shape}")
+        if getattr(matrix, "format", None) in ("csr", "csc"):
+            check_indices("it", Csr(matrix.data, matrix.indices, matrix.indptr), matrix.shape[0])
+        kind = np.complex128 if matrix.dtype.kind in "cO" else np.float64
+        sparse = csr_array(matrix.astype(kind))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not a square matrix of numbers: {error}") from error
+    sparse.sum_duplicates()
+    sparse.eliminate_zeros()
+    return sparse
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s_^{}\\-]", "", unicodedata.normalize("NFKC", name)).lower()
+
+
+def _likelihood(prefix: str) -> int:
+    return _LIKELY.index(prefix) if prefix in _LIKELY else len(_LIKELY)
+
+
+def _likeliest(candidates: Mapping[str, str]) -> str:
+    """Of plain names, each with the way to cite it."""
+    best, *others = sorted(candidates, key=_likelihood)
+    if others and _likelihood(best) == _likelihood(others[0]):
+        raise InputError(
+            f"{' and '.join(candidates.values())} could each be the generators. "
+            "Keep one set, or name it F"
+        )
+    return best
+
+
+def _square(shelf: Shelf) -> list[str]:
+    """The names of matrices, those in three CSR arrays included. Our own spellings come last."""
+    names = [
+        n for n, shape in shelf.shapes.items() if shape and len(shape) == 2 and shape[0] == shape[1]
+    ]
+    names += [name.removesuffix("_indptr") for name in shelf.shapes if name.endswith("_indptr")]
+    return names + [name for name in NAMES + F_NAMES if name in (*shelf.shapes, *names)]
+
+
+def _ladder_names(shelf: Shelf) -> dict[str, str]:
+    found = {}
+    for name in _square(shelf):
+        with suppress(NotFoundError):
+            found[matrix_name(re.sub("^[Ii]", "T", name), (*NAMES, "Y"))] = name
+    if "Y" in found:
+        found.setdefault("U3", found["Y"])
+    return found
+
+
+def _numbered_names(shelf: Shelf) -> list[str] | None:
+    sets: defaultdict[str, dict[int, str]] = defaultdict(dict)
+    for name in _square(shelf):
+        if numbered := re.fullmatch(r"(.*?)0?([0-8])", _plain(name)):
+            sets[numbered[1]][int(numbered[2])] = name
+    whole = {
+        prefix: [names[a] for a in numbers]
+        for prefix, names in sets.items()
+        for numbers in (range(8), range(1, 9))  # the second wins: λ0 is often the identity
+        if names.keys() >= set(numbers)
+    }
+    return whole[_likeliest({p: f"{n[0]}…{n[-1]}" for p, n in whole.items()})] if whole else None
+
+
+def _stack_name(shelf: Shelf) -> str | None:
+    stacks = [
+        name
+        for name, shape in shelf.shapes.items()
+        if shape and len(shape) == 3 and shape in ((8, shape[1], shape[1]), (shape[1], shape[1], 8))
+    ]
+    stacks = [n for n in stacks if not (n in _CONSTANTS and shelf.shapes[n] == (8, 8, 8))] or stacks
+    by_plain_name = {_plain(name): name for name in stacks}
+    return by_plain_name[_likeliest(by_plain_name)] if stacks else None
+
+
+def _matrix(shelf: Shelf, name: str) -> Any:
+    if f"{name}_indptr" not in shelf.shapes:
+        return shelf.load(name)
+    if lacking := [part for part in Csr._fields if f"{name}_{part}" not in shelf.shapes]:
+        raise InputError(f"{name}_indptr comes without {name}_{lacking[0]}")
+    sparse = Csr(*(np.ravel(shelf.load(f"{name}_{part}")) for part in Csr._fields)).checked(name)
+    if name in shelf.shapes and not np.array_equal(
+        shelf.load(name), sparse.toarray(), equal_nan=True
+    ):
+        raise InputError(f"the dense {name} differs from {name}_data")
+    return sparse
+
+
+def _eight(matrices: Any, names: list[str], types: set[Any]) -> list[csr_array]:
+    """One at a time, so that only one is dense at once. Their types are added to `types`."""
+    sparse = []
+    for name, matrix in zip(names, matrices, strict=True):
+        sparse.append(as_sparse(name, matrix))
+        types.add(getattr(matrix, "dtype", None))
+    if len({matrix.shape for matrix in sparse}) > 1:
+        sizes = ", ".join(f"{name} {m.shape[0]}" for name, m in zip(names, sparse, strict=True))
+        raise InputError(f"the matrices differ in size: {sizes}. Give eight of one size")
+    return sparse
+
+
+def listing(shelf: Shelf) -> str:
+    shown = [
+        name + (f" ({'×'.join(map(str, shape))})" if shape else "")
+        for name, shape in list(shelf.shapes.items())[:_MOST_LISTED]
+    ]
+    more = len(shelf.shapes) - len(shown)
+    return (", ".join(shown) or "nothing") + f" and {more:,} more" * bool(more)
+
+
+def _readings(shelf: Shelf, types: set[Any]) -> tuple[list[dict[str, csr_array]], str]:
+    ladder = _ladder_names(shelf)
+    if not (missing := [name for name in NAMES if name not in ladder]):
+        names = [ladder[name] for name in NAMES]
+        found = dict(
+            zip(NAMES, _eight((_matrix(shelf, n) for n in names), names, types), strict=True)
+        )
+        if ladder["U3"] == ladder.get("Y"):
+            found["U3"] = 0.75 * found["U3"] - 0.5 * found["T3"]
+        return [found], " ".join(names)
+    if numbered := _numbered_names(shelf):
+        eight = _eight((_matrix(shelf, name) for name in numbered), numbered, types)
+        return [dict(zip(F_NAMES, eight, strict=True))], f"{numbered[0]}…{numbered[-1]}"
+    if (name := _stack_name(shelf)) is None:
+        lack = f"{' '.join(missing)} missing" if ladder.keys() - {"T3"} else "no generators found"
+        raise NoMatricesError(f"{lack} among {listing(shelf)}. {WHAT_WOULD_DO}")
+    stack, shape = shelf.load(name), shelf.shapes[name] or ()
+    if isinstance(stack, np.ndarray) and stack.dtype == object and stack.size == 8:
+        stack = list(stack.ravel())
+    ways = [stack] * (shape[0] == 8 and shape[1] == shape[2])
+    if shape[2] == 8 and shape[0] == shape[1] and (isinstance(stack, np.ndarray) or not ways):
+        ways.append(np.moveaxis(np.asarray(stack), 2, 0))
+    eights = [_eight(way, [f"matrix {a} of {name}" for a in range(1, 9)], types) for way in ways]
+    return [dict(zip(keys, e, strict=True)) for e in eights for keys in (F_NAMES, NAMES)], name
+
+
+def labels_in(states: Any) -> Labels:
+    """From anything with the fields s, sigma, and u3 or y."""
+    try:
+        s, sigma = (np.ravel(states[field]).astype(np.float64) for field in ("s", "sigma"))
+        with suppress(LookupError, ValueError):
+            return Labels(s, sigma, np.ravel(states["u3"]).astype(np.float64))
+        return Labels(s, sigma, 0.75 * np.ravel(states["y"]) - 0.5 * sigma)
+    except (LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            "states needs the fields s, sigma, and u3 or y, like rep.states"
+        ) from error
+
+
+def offer_on(shelf: Shelf) -> Offer:
+    """The matrices, and what the variables p, q and states say of them."""
+    types: set[Any] = set()
+    readings, variables = _readings(shelf, types)
+    claim, labels, unchecked = None, None, []
+    if shelf.shapes.keys() & {"p", "q"}:
+        try:
+            if any(np.prod(shelf.shapes.get(name, 0) or 1) != 1 for name in "pq"):
+                raise ValueError
+            claim = Irrep(*(np.asarray(shelf.load(name)).item() for name in "pq"))
+        except DamagedError:
+            raise
+        except (LookupError, TypeError, ValueError):
+            unchecked.append("p and q are not checked: they are not two whole numbers, 0 or more")
+    if "states" in shelf.shapes:
+        try:
+            labels = labels_in(shelf.load("states"))
+        except InputError as error:
+            unchecked.append(f"states is not checked: {error}")
+    return Offer(readings, variables, Precision.of_types(types), claim, labels, tuple(unchecked))

@@ -1,0 +1,127 @@
+"""`verify` on matrices as textbooks and other programs give them."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.linalg import block_diag
+from scipy.stats import unitary_group
+
+from catalog import CatalogWarning, InputError, Irrep, generate, verify
+from tests.support import ADJOINT, GELL_MANN, SEXTET, dense, irreps
+
+
+def verdict(report):
+    return report.failures, report.irrep, report.convention
+
+
+def stack(irrep):
+    return np.array([F.toarray() for F in generate(irrep).F()])
+
+
+def turned(matrices, seed=0):
+    U = (
+        unitary_group.rvs(matrices.shape[1], random_state=seed)
+        if matrices.shape[1] > 1
+        else np.eye(1)
+    )
+    return U @ matrices @ U.conj().T
+
+
+@pytest.mark.parametrize(
+    ("matrices", "irrep"),
+    [(ADJOINT, (1, 1)), (GELL_MANN / 2, (1, 0)), (-GELL_MANN.conj() / 2, (0, 1)), (SEXTET, (2, 0))],
+)
+def test_the_textbook_matrices_are_valid_in_every_form(matrices, irrep):
+    named = {f"T{a}": m for a, m in enumerate(matrices, 1)} | {"notes": "mine", "x": np.eye(2)}
+    for form in (matrices, list(matrices), matrices.tolist(), np.moveaxis(matrices, 0, 2), named):
+        assert verdict(verify(form)) == ((), Irrep(*irrep), None)
+
+
+@given(irreps(3), st.integers(0, 100))
+def test_any_unitary_basis_is_valid_and_one_wrong_entry_is_not(irrep, seed):
+    matrices = turned(stack(irrep), seed)
+    assert verdict(verify(matrices)) == ((), irrep, None)
+    matrices[seed % 8, 0, -1] += 1e-9
+    assert not verify(matrices)
+
+
+def test_the_casimirs_tell_apart_the_four_irreps_of_dimension_15():
+    assert all(
+        verify(turned(stack(name))).irrep.name == name for name in ("15", "15bar", "15'", "15'bar")
+    )
+    assert verify(turned(stack("15")), irrep="15'").failures == (
+        "highest weight: it is (2,1), not (4,0)",
+    )
+
+
+def test_rephased_states_keep_their_labels():
+    rep, phases = generate("8"), np.exp(1j * np.arange(8))
+    matrices = {name: phases[:, None] * m / phases for name, m in dense(rep).items()}
+    assert verdict(verify(matrices, states=rep.states)) == ((), Irrep(1, 1), None)
+    assert "label T3 = sigma" in str(verify(ADJOINT, states=rep.states).failures)
+
+
+def test_a_basis_that_is_not_orthonormal_is_valid_and_is_said_to_be_so():
+    scale = 3.0 ** np.arange(8)
+    report = verify({name: scale[:, None] * m / scale for name, m in dense(generate("8")).items()})
+    assert (report.ok, report.irrep) == (
+        True,
+        Irrep(1, 1),
+    ) and "not orthonormal" in report.convention
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda F: 2 * F, "Gell-Mann's λ"),
+        (lambda F: -1j * F, "antihermitian, −iF"),
+        (lambda F: 2j * F, "antihermitian, iλ"),
+        (lambda F: F.swapaxes(1, 2), "transposed"),
+        (lambda F: 2 * F.T, "λ/2; transposed"),
+    ],
+)
+def test_the_usual_other_conventions_are_named(change, words):
+    report = verify(change(SEXTET))
+    assert (report.ok, report.irrep) == (True, Irrep(2, 0)) and words in report.convention
+
+
+def test_a_claim_tells_an_antihermitian_transpose_from_the_conjugate():
+    matrices = -1j * SEXTET.swapaxes(1, 2)
+    assert verify(matrices).irrep == Irrep(0, 2)
+    report = verify(matrices, irrep="6")
+    assert report.ok and "transposed" in report.convention
+    assert not verify(-SEXTET, irrep="6") and not verify(3 * SEXTET)
+
+
+@pytest.mark.parametrize("change", [np.asarray, turned])
+@pytest.mark.parametrize(
+    ("names", "words"),
+    [(("3", "3bar"), "3 (1,0) + 3bar (0,1)"), (("1", "6bar", "1"), "2 × 1 (0,0) + 6bar (0,2)")],
+)
+def test_the_terms_of_a_direct_sum_are_named_and_no_equation_is_blamed(names, words, change):
+    report = verify(
+        change(np.array([block_diag(*parts) for parts in zip(*map(stack, names), strict=True)]))
+    )
+    (failure,) = report.failures
+    assert f"direct sum {words}, which is no irrep" in failure and report.irrep is None
+
+
+def test_ladder_operators_in_a_list_with_y_or_under_other_names():
+    rep = generate(1, 2)
+    with_y = {n.replace("T", "I").replace("p", "+"): m for n, m in rep.items() if n != "U3"} | {
+        "Y": rep.Y
+    }
+    for form in (list(rep.values()), with_y, {n: m.astype(np.float32) for n, m in rep.items()}):
+        assert verdict(verify(form)) == ((), Irrep(1, 2), None)
+
+
+def test_what_cannot_be_found_or_checked_is_said():
+    with pytest.raises(InputError, match=r"among A \(3×3\), n\. Give Tp .* \(d, d, 8\)"):
+        verify({"A": np.eye(3), "n": 3})
+    with pytest.raises(InputError, match="one and other could each be"):
+        verify({"one": SEXTET, "other": GELL_MANN})
+    with pytest.raises(InputError, match="needs T, U and V"):
+        verify(SEXTET, exact=True)
+    with pytest.warns(CatalogWarning, match="states is not checked"):
+        assert verify({"F": SEXTET, "f": ADJOINT, "states": ["uu", "ud"]}).irrep == Irrep(2, 0)
