@@ -13,6 +13,7 @@ from catalog.store.layout import Folder
 from catalog.store.records import Outcome, Record, sha256
 
 _BATCH_ENTRIES, _BATCH_WORK = 8, 200_000
+_PAIR_WORK = 2_000_000
 _CRASH = "it makes the HDF5 library crash or hang"
 
 
@@ -23,9 +24,11 @@ def work(entries: Iterable[Entry]) -> dict[Entry, int]:
 def batches(entries: Iterable[Entry]) -> list[list[Entry]]:
     """A few entries of one kind for each task, the largest first, so that workers end together."""
     result: list[list[Entry]] = []
-    for entry in sorted(entries, key=lambda entry: (-entry.FORMAT, -entry.cost.work, entry.key)):
+    for entry in sorted(entries, key=lambda e: (-e.FORMAT, -e.cost.work, sorted(e.key), e.key)):
         last = result[-1] if result else []
-        full = len(last) == _BATCH_ENTRIES or sum(work(last).values()) > _BATCH_WORK
+        full = len(last) >= _BATCH_ENTRIES or sum(work(last).values()) > _BATCH_WORK
+        if len(last) and sorted(last[-1].key) == sorted(entry.key):
+            full = sum(work(last).values()) > _PAIR_WORK  # conjugates share a part of their work
         if not last or full or type(last[0]) is not type(entry):
             result.append([])
         result[-1].append(entry)

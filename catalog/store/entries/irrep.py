@@ -16,7 +16,11 @@ from catalog.su3.generators import generate
 from catalog.su3.irrep import Irrep
 from catalog.su3.operators import INDEPENDENT
 from catalog.su3.representation import Representation, contents
-from catalog.su3.verification.generators import examine_representation, tolerance_for
+from catalog.su3.verification.generators import (
+    examine_in_turn,
+    examine_representation,
+    tolerance_for,
+)
 
 
 class IrrepEntry(Entry):
@@ -64,9 +68,9 @@ class IrrepEntry(Entry):
     def make(cls, entries: Sequence[Self]) -> Iterator[Made]:
         from catalog.store.hdf5.irreps import encode
 
-        for entry in entries:
-            rep = generate(*entry.key)
-            if not (report := examine_representation(rep)):
+        examined = examine_in_turn(generate(*entry.key) for entry in entries)
+        for entry, (rep, report) in zip(entries, examined, strict=True):
+            if not report:
                 raise entry.failed(report.failures)
             numbers = entry.fingerprint(rep)
             yield Made(encode(rep, numbers, report.max_error), numbers, report.max_error)

@@ -116,6 +116,7 @@ def _image(
     access = h5p.create(h5p.FILE_ACCESS)
     access.set_fileobj_driver(h5fd.fileobj_driver, buffer)
     access.set_fclose_degree(h5f.CLOSE_STRONG)
+    access.set_cache(0, 1, 0, 0)  # chunks bypass the cache, which costs time to set up
     # The 1.10 layout has checksums on its metadata, and no 2 kB B-tree for each dataset.
     access.set_libver_bounds(h5f.LIBVER_V110, h5f.LIBVER_V110)
     # With no timestamps, building an irrep again gives the same file.

@@ -1,6 +1,6 @@
 """Whether eight matrices are an irrep of su(3), and which. No formula of the generator is used."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -76,7 +76,7 @@ def _exact_failures(residuals: Residuals, irrep: Irrep) -> list[str]:
 @within_memory("the verification")
 @np.errstate(over="ignore", invalid="ignore")
 def examine(
-    matrices: Mapping[str, Any],
+    matrices: Mapping[str, Any] | Residuals,
     claim: Irrep | None,
     labels: Labels | None,
     *,
@@ -85,7 +85,7 @@ def examine(
     precision: Precision = _IN_DOUBLES,
 ) -> VerifyReport:
     """`verify` for a `Representation`, or T, U and V as CSR arrays in any basis."""
-    residuals = _residuals(matrices)
+    residuals = matrices if isinstance(matrices, Residuals) else _residuals(matrices)
     if residuals.not_finite:
         failures = [f"{n} is not finite: it holds a NaN or infinity" for n in residuals.not_finite]
         return VerifyReport(None, np.inf, tolerance or precision.tolerance(1), tuple(failures))
@@ -125,3 +125,15 @@ def examine(
 
 def examine_representation(rep: Representation, exact: bool = False) -> VerifyReport:
     return examine(rep, rep.irrep, contents(rep).labels, exact=exact)
+
+
+def examine_in_turn(
+    reps: Iterable[Representation],
+) -> Iterator[tuple[Representation, VerifyReport]]:
+    """An irrep that follows its conjugate shares the work of taking the matrices apart."""
+    last: tuple[Irrep, Layered] | None = None
+    for rep in reps:
+        is_conjugate = last is not None and last[0] == rep.irrep.conjugate
+        layered = (last and is_conjugate and last[1].of_conjugate(rep)) or Layered.of(rep)
+        last = (rep.irrep, layered) if layered and rep.irrep.p < rep.irrep.q else None
+        yield rep, examine(layered or rep, rep.irrep, contents(rep).labels)

@@ -38,24 +38,33 @@ def _layer(step: int, rows: Ints, columns: Ints, values: Floats, dim: int) -> _L
 def _split(matrix: Csr, keys: Ints) -> list[tuple[int, Ints, Ints, Floats]] | None:
     """The step, rows, columns and values of each layer; None if there are more than two."""
     rows, columns = matrix.rows(), matrix.indices.astype(np.intp)
-    steps = keys.take(columns) - keys.take(rows)
+    steps = keys.take(columns, mode="clip") - keys.take(rows, mode="clip")
     parts: list[tuple[int, Ints, Ints, Floats]] = []
-    for step in sorted({int(steps.min()), int(steps.max())}) if steps.size else ():
-        which = np.flatnonzero(steps == step)
-        its_rows = rows.take(which)
+    ends = sorted({int(steps.min()), int(steps.max())}) if steps.size else []
+    for step in ends:
+        which = np.flatnonzero(steps == step) if len(ends) > 1 else slice(None)
+        its_rows = rows[which]
         if (its_rows[1:] == its_rows[:-1]).any():  # an entry stored twice
             return None
-        parts.append((step, its_rows, columns.take(which), matrix.data.take(which)))
+        parts.append((step, its_rows, columns[which], matrix.data[which]))
     return parts if sum(len(part[1]) for part in parts) == len(steps) else None
+
+
+def _diagonal(matrix: Csr, dim: int) -> list[_Layer] | None:
+    """None unless each entry is alone in its row, and on the diagonal."""
+    rows = np.flatnonzero(matrix.indptr[1:] != matrix.indptr[:-1])
+    if not np.array_equal(rows, matrix.indices):
+        return None
+    values = np.zeros(dim)
+    values[rows] = matrix.data
+    return [_Layer(0, rows[:0], values)]  # no product looks at the columns of step 0
 
 
 class Layered(Residuals):
     """The lowering matrices of a `Representation` are transposes by construction."""
 
     def __init__(self, rep: Representation, layers: dict[str, list[_Layer]], dim: int) -> None:
-        diagonals = {
-            name: layers[name][0].values if layers[name] else np.zeros(dim) for name in DIAGONAL
-        }
+        diagonals = {name: layers[name][0].values for name in DIAGONAL}
         not_finite = [n for n in INDEPENDENT if not np.isfinite(contents(rep).arrays(n).data).all()]
         super().__init__(rep, diagonals, not_finite, form={})
         self._layers, self._dim = layers, dim
@@ -68,37 +77,78 @@ class Layered(Residuals):
         if (ordered[1:] == ordered[:-1]).any() or not -(2**40) < ordered[0] <= ordered[-1] < 2**40:
             return None
         layers = {}
-        for name in INDEPENDENT:
-            parts = _split(contents(rep).arrays(name), keys)
-            if parts is None or (name in DIAGONAL and any(part[0] for part in parts)):
+        for name in DIAGONAL:
+            if (layer := _diagonal(contents(rep).arrays(name), dim)) is None:
                 return None
-            layers[name] = [_layer(*part, dim) for part in parts]
-            for lowering in (n for n, raising in RAISING_OF.items() if raising == name):
-                layers[lowering] = [_layer(-step, j, i, x, dim) for step, i, j, x in parts]
+            layers[name] = layer
+        for lowering, raising in RAISING_OF.items():
+            if (parts := _split(contents(rep).arrays(raising), keys)) is None:
+                return None
+            layers[raising] = [_layer(*part, dim) for part in parts]
+            layers[lowering] = [_layer(-step, j, i, x, dim) for step, i, j, x in parts]
         return cls(rep, layers, dim)
+
+    def of_conjugate(self, rep: Representation) -> "Layered | None":
+        """The same for `rep`, if its matrices are, bit for bit, the negative transposes of these."""
+        partners = {raising: lowering for lowering, raising in RAISING_OF.items()}
+        layers = {
+            name: [x._replace(values=-x.values) for x in reversed(self._layers[other])]
+            for name, other in (RAISING_OF | partners | {name: name for name in DIAGONAL}).items()
+        }
+        for name in DIAGONAL:
+            layer = _diagonal(contents(rep).arrays(name), self._dim)
+            if layer is None or not np.array_equal(layer[0].values, layers[name][0].values):
+                return None
+        if all(_is_made_of(contents(rep).arrays(name), layers[name]) for name in partners):
+            return Layered(rep, layers, self._dim)
+        return None
 
     def of_sum(self, terms: tuple[Term, ...], diagonal: Floats | None = None) -> float:
         sums: dict[int, Floats] = {} if diagonal is None else {0: diagonal.copy()}
         for fraction, names in terms:
             factor = fraction.numerator / fraction.denominator
             for step, values in self._product(names):
-                if step not in sums:
-                    sums[step] = factor * values
-                elif factor == -1:
+                if step in sums and factor == -1:
                     sums[step] -= values
+                    continue
+                if factor != 1:
+                    values *= factor
+                if step in sums:
+                    sums[step] += values
                 else:
-                    sums[step] += values if factor == 1 else factor * values
-        return max(map(largest, sums.values()), default=0.0)
+                    sums[step] = values
+        return max(
+            (largest(np.abs(x, out=x), is_absolute=True) for x in sums.values()), default=0.0
+        )
 
     def _product(self, names: tuple[str, ...]) -> Iterator[tuple[int, Floats]]:
+        """Each array is new, and the caller's to change."""
         if not names:
             yield 0, np.ones(self._dim)
             return
         for left in self._layers[names[0]]:
             if len(names) == 1:
-                yield left.step, left.values
+                yield left.step, left.values.copy()
                 continue
             for right in self._layers[names[1]]:
-                # With distinct keys, a layer of step 0 is diagonal.
-                met = right.values.take(left.columns, mode="wrap") if left.step else right.values
-                yield left.step + right.step, left.values * met
+                if left.step:
+                    met = right.values.take(left.columns, mode="clip")
+                    yield left.step + right.step, np.multiply(met, left.values, out=met)
+                else:  # with distinct keys, a layer of step 0 is diagonal
+                    yield right.step, left.values * right.values
+
+
+def _is_made_of(matrix: Csr, layers: list[_Layer]) -> bool:
+    """Whether each row holds the nonzero entries of the layers, in their order, and no other."""
+    place = matrix.indptr[:-1].astype(np.intp)
+    for layer in layers:
+        filled = layer.values != 0
+        if not len(matrix.data):
+            return False
+        if not (
+            np.array_equal(matrix.data.take(place, mode="clip") * filled, layer.values)
+            and np.array_equal(matrix.indices.take(place, mode="clip") * filled, layer.columns)
+        ):
+            return False
+        place += filled
+    return np.array_equal(place, matrix.indptr[1:])
