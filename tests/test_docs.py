@@ -1,4 +1,4 @@
-"""The examples of each page run in order, in a folder that has the catalog of p+q ≤ 10."""
+"""The examples of each page run in order, in a folder that has the README's catalog."""
 
 import doctest
 import re
@@ -17,7 +17,7 @@ BLOCK = re.compile(r"(?<!<!-- not run -->\n)^```(console|pycon|python)\n(.*?)^``
 
 @pytest.fixture(scope="module")
 def level_10(tmp_path_factory):
-    return build(tmp_path_factory.mktemp("ten"), 10).path
+    return build(tmp_path_factory.mktemp("ten"), 10, max_coupling_level=4).path
 
 
 @pytest.mark.parametrize(

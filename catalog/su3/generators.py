@@ -29,7 +29,7 @@ def _compressed(values: Floats, columns: Ints) -> Csr:
 class _Formulas:
     """A `Source` that computes.
 
-    For q > p the matrices are the negative transposes of those of (q,p), the paper's `pqTOqp`.
+    For q > p the matrices are the negative transposes of those of (q,p), the paper's equation (29).
     Each of their rows is written from the same formulas, read as a column.
     """
 
@@ -50,7 +50,7 @@ class _Formulas:
     def matrix(self, name: str) -> Csr:
         if name in ("Up", "Vp"):
             return self._between_multiplets(name)
-        if name == "Tp":  # Tmat1
+        if name == "Tp":  # equation (12)
             values = np.sqrt((self._above + 1) * self._below, dtype=np.float64)
             if self._conjugate:
                 return _compressed(np.negative(values, out=values), self._row - 1)
@@ -72,7 +72,7 @@ class _Formulas:
         return np.asarray((three_y - self._below + self._above) * 0.25)
 
     def _between_multiplets(self, name: str) -> Csr:
-        """U+ or V+, by UpREC and VpREC. A row has an entry at the next lower and higher spin."""
+        """U+ or V+, by (20) and (21). A row has an entry at the next lower and higher spin."""
         p, q, a, b, size = self._p, self._q, self._a, self._b, self._size
         # The margin stands for multiplets that do not exist, whose block constants are zero.
         start = np.zeros((p + 2, q + 2), np.int64)

@@ -3,12 +3,15 @@
 import json
 import sys
 import time
+from pathlib import Path
 from statistics import median
 
 import numpy as np
 from scipy.linalg import expm
 
-from catalog import Catalog, Irrep, generate
+from catalog import Catalog, Irrep, couple, f_symbol, generate, singlets, verify
+from catalog.su3.coupling.coupling import table_of
+from catalog.su3.verification.couplings import residuals
 
 THETA = np.linspace(-1.3, 2.1, 8)
 
@@ -22,15 +25,8 @@ def seconds(call, repeats=1):
     return median(times)
 
 
-def five_matrices(p, q):
-    rep = generate(p, q)
-    return [rep[name] for name in ("Tp", "T3", "Up", "U3", "Vp")]
-
-
 def generation():
     return {
-        "(50,50), first call, ns a state": seconds(lambda: five_matrices(50, 50)) / 51**3 * 1e9,
-        "(50,50), in a loop, ns a state": seconds(lambda: five_matrices(50, 50), 31) / 51**3 * 1e9,
         "(100,100), all eight, s": seconds(lambda: dict(generate(100, 100)), 5),
     }
 
@@ -88,6 +84,81 @@ def lookups(path):
         * seconds(lambda: found.extend([opened[0].states(sigma=0, u3=0)])),
         "states of that weight": len(found[0]),
     }
+
+
+def stored_matrices(path):
+    cat, stored, generated = Catalog(path), [], []
+    for _ in range(300):
+        stored.append(seconds(lambda: dict(cat[5, 3])))
+        generated.append(seconds(lambda: dict(generate(5, 3))))
+    return {
+        "stored, ms": 1e3 * median(stored),
+        "generated, ms": 1e3 * median(generated),
+        "ratio": median(stored) / median(generated),
+    }
+
+
+def coupling(first, second, into=None):
+    made = []
+    first_call = seconds(lambda: made.append(couple(first, second, into=into)))
+    (cg,) = made
+    count = table_of(cg).layout.size
+    check = seconds(lambda: made.append(verify(cg)))
+    if not made[1]:
+        raise SystemExit(made[1])
+    return {
+        "s": first_call,
+        "factors": count,
+        "µs a factor": first_call / count * 1e6,
+        "verify, s": check,
+        "largest departure from orthonormality": next(iter(residuals(table_of(cg)).values())),
+    }
+
+
+def stored_couplings(path):
+    cat, large = Catalog(path), ((5, 5), (5, 5))
+    count = len(cat.coupling(*large).factors)
+    read, computed = (
+        seconds(lambda f=f: f(*large).factors, n) for f, n in ((cat.coupling, 15), (couple, 5))
+    )
+    return {
+        "8 × 8, ms": 1e3 * seconds(lambda: cat.coupling("8", "8").factors, 101),
+        "(5,5) × (5,5), ns a factor, to the Coupling": seconds(lambda: cat.coupling(*large), 15)
+        / count
+        * 1e9,
+        "(5,5) × (5,5), ns a factor, with the table": read / count * 1e9,
+        "times faster than computing": computed / read,
+    }
+
+
+def recoupling():
+    small, large = [(2, 2)] * 6, Irrep(8, 8)
+    return {
+        "F of six (2,2), first, ms": 1e3 * seconds(lambda: f_symbol(*small)),
+        "F of six (2,2), again, ms": 1e3 * seconds(lambda: f_symbol(*small)),
+        "F of six (8,8), s": seconds(lambda: f_symbol(*[large] * 6)),
+        "singlets of 3 3bar 8 8 6 6bar, s": seconds(
+            lambda: singlets("3", "3bar", "8", "8", "6", "6bar")
+        ),
+        "SO(3) basis of (12,12), s": seconds(generate(12, 12).so3_basis),
+        "SO(3) factors of (8,8) × (8,8) → (8,8), s": seconds(
+            lambda: couple(large, large, into=large).so3_factors(large)
+        ),
+    }
+
+
+def unitarity():
+    """The rows of F(a, a, a, a) with e = a, over every f."""
+    a = Irrep(8, 8)
+    rows = np.hstack([f_symbol(a, a, a, a, a, f).reshape(81, -1) for f in a * a])
+    return {"largest departure": np.abs(rows @ rows.T - np.eye(81)).max()}
+
+
+def so3_accuracy(level):
+    sys.path.insert(0, str(Path(__file__).parents[2]))
+    from tests.su3.so3.by_definition import largest_error
+
+    return {"largest error": max(largest_error(p, int(level) - p) for p in range(int(level) + 1))}
 
 
 if __name__ == "__main__":

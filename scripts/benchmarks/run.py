@@ -114,6 +114,8 @@ def small(options, scratch):
             samples[-1] = compared(samples[-1], "the paper's program", sum(r.seconds for r in runs))
     report("build 10", samples)
     run(*SU3CAT, "build", 20, "-C", scratch / "small")
+    samples = [probe("stored_matrices", scratch / "small") for _ in range(options.repeats)]
+    report("all eight matrices of (5,3)", samples)
     for words in ("--help", "show 8", "product 100,100 100,100", "verify --exact"):
         where = ["-C", scratch / "small"] * words.startswith(("show", "verify"))
         times = [
@@ -176,12 +178,45 @@ def large(options, scratch):
     )
 
 
-PARTS = {part.__name__: part for part in (small, mathematics, medium, large)}
+def couplings(options, scratch):
+    products = ["8 8", "5,5 5,5", "10,10 10,10 10,10", "100,100 8", "20,20 20,20 20,20"]
+    for product in products:
+        repeats = 1 if product == products[-1] else options.repeats
+        report(f"couple {product}", [probe("coupling", *product.split()) for _ in range(repeats)])
+    report("recoupling, singlets and SO(3)", [probe("recoupling") for _ in range(options.repeats)])
+    report("unitarity of F at (8,8)", [probe("unitarity")])
+    for level, repeats in ((6, options.repeats), (10, 1)):
+        samples, folder = [], scratch / "couplings"
+        for _ in range(repeats):
+            result = run(*SU3CAT, "build", "--couplings", level, "--json", "-C", emptied(folder))
+            size = sum(f.stat().st_size for f in folder.rglob("*") if f.is_file())
+            samples.append({
+                "s": result.seconds,
+                "size, MB": size / 1e6,
+                "bytes a factor": size / json.loads(result.output)["factors"],
+                "peak memory, MB": result.megabytes,
+            })  # fmt: skip
+        report(f"build --couplings {level}", samples)
+    report("stored couplings", [probe("stored_couplings", folder) for _ in range(options.repeats)])
+
+
+def so3(options, scratch):
+    for level in range(31):
+        report(
+            f"the SO(3) basis against its definition, p+q = {level}", [probe("so3_accuracy", level)]
+        )
+
+
+PARTS = {part.__name__: part for part in (small, mathematics, couplings, medium, large, so3)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument(
-        "--only", nargs="+", choices=PARTS, default=PARTS, help="large needs 17 GB of disk"
+        "--only",
+        nargs="+",
+        choices=PARTS,
+        default=list(PARTS)[:-1],
+        help="large needs 17 GB of disk; so3 takes half an hour, and runs only if named",
     )
     parser.add_argument(
         "--paper-program", type=Path, help="an executable that reads p and q from stdin"

@@ -15,11 +15,13 @@ from catalog.store.entries import IrrepEntry
 from catalog.store.hdf5.reading import (
     check_members,
     check_version,
+    guarded,
     member,
     opened,
     read_array,
     read_attribute,
     read_number,
+    root_of,
 )
 from catalog.store.hdf5.writing import file_image
 from catalog.store.layout import Folder
@@ -30,6 +32,7 @@ from catalog.su3.operators import INDEPENDENT, NAMES, RAISING_OF
 from catalog.su3.representation import Representation, contents
 
 CONVENTION = "Shurtleff, Formulas for SU(3) Matrices, arXiv:0908.3864"
+_LARGEST_KEPT_OPEN = 2**22
 
 
 def _sparse_attributes(name: str, dim: int) -> dict[str, object]:
@@ -115,10 +118,15 @@ def decode(image: bytes, irrep: Irrep) -> tuple[Representation, str, float]:
 class LazyFile:
     """A `Source` that decodes the arrays of a file with the right hash as they are asked for."""
 
+    _kept_root: Any = None
+
     def __init__(self, image: bytes, irrep: Irrep, folder: Folder) -> None:
         self._image, self._irrep, self._folder = image, irrep, folder
         with self._root() as root:
             _check_header(root, irrep)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_kept_root"}
 
     def matrix(self, name: str) -> Csr:
         with self._root() as root:
@@ -131,7 +139,10 @@ class LazyFile:
     @contextmanager
     def _root(self) -> Iterator[Any]:
         try:
-            with opened(self._image) as root:
+            with guarded():
+                root = root_of(self._image) if self._kept_root is None else self._kept_root
+                if len(self._image) <= _LARGEST_KEPT_OPEN:  # HDF5 holds a copy of an open file
+                    self._kept_root = root
                 yield root
         except DamagedError as cause:
             raise self._folder.damaged(IrrepEntry.of(self._irrep).file, cause) from cause

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 import h5py
@@ -21,18 +21,29 @@ _FILTERS = {h5z.FILTER_DEFLATE, h5z.FILTER_SHUFFLE, h5z.FILTER_FLETCHER32}
 
 
 @contextmanager
-def opened(image: bytes) -> Iterator[Any]:
-    """The root of a file in memory, so with no file lock. HDF5's errors become `DamagedError`.
+def guarded() -> Iterator[None]:
+    """HDF5's errors become `DamagedError`.
 
     HDF5 is not thread-safe, and not every low-level call of h5py takes h5py's lock by itself.
     """
     try:
-        with phil, closing(h5f.open_file_image(image)) as file:
-            yield h5g.open(file, b"/")
+        with phil:
+            yield
     except CatalogError:
         raise
     except (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowError) as error:
         raise DamagedError(f"it is not readable as HDF5 ({error})") from error
+
+
+def root_of(image: bytes) -> Any:
+    """The root of a file in memory, so with no file lock. The file closes with its last object."""
+    return h5g.open(h5f.open_file_image(image), b"/")
+
+
+@contextmanager
+def opened(image: bytes) -> Iterator[Any]:
+    with guarded():
+        yield root_of(image)
 
 
 def member(parent: Any, path: str) -> Any:

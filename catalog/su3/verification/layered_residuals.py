@@ -89,7 +89,7 @@ class Layered(Residuals):
         return cls(rep, layers, dim)
 
     def of_conjugate(self, rep: Representation) -> "Layered | None":
-        """The same for `rep`, if its matrices are, bit for bit, the negative transposes of these."""
+        """The same for `rep`, if its matrices are exactly the negative transposes of these."""
         partners = {raising: lowering for lowering, raising in RAISING_OF.items()}
         layers = {
             name: [x._replace(values=-x.values) for x in reversed(self._layers[other])]
