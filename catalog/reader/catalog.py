@@ -8,10 +8,9 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.files import PathLike
-from catalog.reader.states import gathered, in_pieces
+from catalog.reader.states import bound, gathered, in_pieces, searched
 from catalog.store import entry_files
 from catalog.store.entries import (
-    Entry,
     IrrepEntry,
     couplings_among,
     format_of,
@@ -30,20 +29,16 @@ from catalog.store.holdings import (
 from catalog.store.index.queries import Index
 from catalog.store.index.state_filter import StateFilter
 from catalog.store.layout import INDEX, Folder
-from catalog.store.records import Record, catalog_fingerprint
+from catalog.store.records import catalog_fingerprint
 from catalog.su3.arrays import States
 from catalog.su3.basis import count_multiplets
 from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
-from catalog.su3.labels import Label, triality_named, whole
+from catalog.su3.labels import Label, triality_named
 from catalog.su3.representation import Representation
 from catalog.wording import counted, html_table
 
 if TYPE_CHECKING:
     from catalog.su3.coupling.coupling import Coupling
-
-
-def _bound(value: object, name: str) -> int | None:
-    return None if value is None else whole(value, name)
 
 
 class Catalog:
@@ -111,7 +106,7 @@ class Catalog:
         >>> [irrep.name for irrep in Catalog().irreps(max_dim=10, triality=0)]
         ['1', '10bar', '8', '10']
         """
-        level, dim = _bound(max_level, "max_level"), _bound(max_dim, "max_dim")
+        level, dim = bound(max_level, "max_level"), bound(max_dim, "max_dim")
         kind = None if triality is None else triality_named(triality)
         wanted, held = StateFilter.of(s, None, None, y), list(self)
         p, q = np.array([(irrep.p, irrep.q) for irrep in held], np.int64).reshape(-1, 2).T
@@ -143,7 +138,10 @@ class Catalog:
         >>> Catalog().states(sigma="1/2", u3=0, max_level=2)[["p", "q", "row"]].tolist()
         [(0, 2, 2), (1, 0, 1)]
         """
-        wanted, irreps = StateFilter.of(s, sigma, u3, y), self._chosen(irrep, p, q, max_level)
+        wanted, irreps = (
+            StateFilter.of(s, sigma, u3, y),
+            searched(self._folder, self._index, irrep, p, q, max_level),
+        )
 
         return gathered(self._index, irreps, wanted)
 
@@ -166,7 +164,10 @@ class Catalog:
         """
         wanted = StateFilter.of(s, sigma, u3, y)
         return map(
-            wanted.states, in_pieces(self._index, self._chosen(irrep, p, q, max_level), wanted)
+            wanted.states,
+            in_pieces(
+                self._index, searched(self._folder, self._index, irrep, p, q, max_level), wanted
+            ),
         )
 
     def couplings(
@@ -180,7 +181,7 @@ class Catalog:
         [('3bar', '3')]
         """
         pairs = couplings_among(self._index.records())
-        if (level := _bound(max_level, "max_level")) is not None:
+        if (level := bound(max_level, "max_level")) is not None:
             pairs = couplings_within(self._folder, pairs, level, 2)
         if into is None:
             return pairs
@@ -207,7 +208,9 @@ class Catalog:
 
     def __getitem__(self, irrep: IrrepLike) -> Representation:
         irrep = as_irrep(irrep)
-        image = entry_files.read_recorded(self._folder, self._record(IrrepEntry.of(irrep)))
+        if (record := self._index.record(entry := IrrepEntry.of(irrep))) is None:
+            raise not_held(self._folder, entry, self._index.records())
+        image = entry_files.read_recorded(self._folder, record)
         return Representation(irrep, LazyFile(image, irrep, self._folder))
 
     def __contains__(self, irrep: object) -> bool:
@@ -243,28 +246,3 @@ class Catalog:
 
     def _repr_html_(self) -> str:
         return html_table("SU(3) catalog", summary(self.info()))
-
-    def _record(self, entry: Entry) -> Record:
-        if (record := self._index.record(entry)) is None:
-            raise not_held(self._folder, entry, self._index.records())
-        return record
-
-    def _chosen(self, one: object, p: object, q: object, max_level: int | None) -> list[Irrep]:
-        if one is not None:
-            if p is not None or q is not None:
-                raise InputError("An irrep, and p or q too, were given. Give one or the other")
-            p, q = as_irrep(one).p, as_irrep(one).q
-        p, q, level = _bound(p, "p"), _bound(q, "q"), _bound(max_level, "max_level")
-        if p is not None and q is not None:
-            irreps = [as_irrep((p, q))]
-            self._record(IrrepEntry.of(irreps[0]))
-        else:
-            irreps = list(self)
-            warn_if_short(self._folder, irreps, 3, max_level=level, p=p, q=q)
-        return [
-            irrep
-            for irrep in irreps
-            if p in (None, irrep.p)
-            and q in (None, irrep.q)
-            and (level is None or irrep.level <= level)
-        ]

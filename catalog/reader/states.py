@@ -5,12 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from catalog.errors import InputError
 from catalog.limits import check_dense, within_memory
+from catalog.store.entries import IrrepEntry, irreps_among
+from catalog.store.holdings import not_held, warn_if_short
 from catalog.store.index.queries import Index
 from catalog.store.index.state_filter import StateFilter
+from catalog.store.layout import Folder
 from catalog.su3.arrays import STATE, States
 from catalog.su3.basis import Multiplets
-from catalog.su3.irrep import Irrep
+from catalog.su3.irrep import Irrep, as_irrep
+from catalog.su3.labels import whole
 
 _STATES_PER_PIECE = 2**16
 
@@ -43,3 +48,30 @@ def gathered(index: Index, irreps: list[Irrep], wanted: StateFilter) -> States:
         result[start : start + len(states)] = states
         start += len(states)
     return result
+
+
+def bound(value: object, name: str) -> int | None:
+    return None if value is None else whole(value, name)
+
+
+def searched(
+    folder: Folder, index: Index, one: object, p: object, q: object, max_level: object
+) -> list[Irrep]:
+    """The irreps that a query covers. One that is named must be there."""
+    if one is not None:
+        if p is not None or q is not None:
+            raise InputError("An irrep, and p or q too, were given. Give one or the other")
+        p, q = as_irrep(one).p, as_irrep(one).q
+    p, q, level = bound(p, "p"), bound(q, "q"), bound(max_level, "max_level")
+    if p is not None and q is not None:
+        irreps = [as_irrep((p, q))]
+        if index.record(entry := IrrepEntry.of(irreps[0])) is None:
+            raise not_held(folder, entry, index.records())
+    else:
+        irreps = irreps_among(index.records())
+        warn_if_short(folder, irreps, 3, max_level=level, p=p, q=q)
+    return [
+        irrep
+        for irrep in irreps
+        if p in (None, irrep.p) and q in (None, irrep.q) and (level is None or irrep.level <= level)
+    ]

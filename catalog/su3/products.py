@@ -11,7 +11,7 @@ Pair = tuple[int, int]
 Terms = dict[Pair, int]
 
 _MAX_SMALLER_LEVEL = 1000
-_MOST_STEPS = 5 * 10**6  # a few seconds
+_MOST_STEPS = 3 * 10**6  # a few seconds
 
 
 def _singlets(first: Pair, second: Pair, third: Pair) -> int:

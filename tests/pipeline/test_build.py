@@ -206,7 +206,7 @@ def test_readers_see_whole_irreps_during_a_build(folder, monkeypatch):
 
 def test_a_task_run_twice_keeps_the_first_file(folder, monkeypatch):
     place, irrep = Folder.at(folder), IrrepEntry((2, 2))
-    before, recorded = snapshot(folder), Catalog(folder)._record(irrep)
+    before, recorded = snapshot(folder), Index(place).record(irrep)
     monkeypatch.setattr("catalog.store.hdf5.deflate._LEVEL", 0)  # so that the bytes differ
     monkeypatch.setattr("catalog.store.hdf5.writing._PLAIN_BELOW", 1)
     assert tasks.build_files(place, {irrep: False}) == [recorded]

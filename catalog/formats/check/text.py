@@ -6,6 +6,8 @@ The paper's program starts with a line of p, q and a residual. That line may be 
 
 import math
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -26,10 +28,11 @@ _REAL = r"(?:\d+\.?\d*|\.\d+)(?:[EeDd][+-]?\d{1,3})?"
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[EeDd]([+-]?\d{1,3})|([+-]\d{3}))?", re.ASCII)
 _COMPLEX = re.compile(rf"([+-]?{_REAL}(?=[+-]))?\+?([+-]?{_REAL})(?:[ij]|im)", re.ASCII)
 _FORTRAN_COMPLEX = re.compile(rf"\(\s*([+-]?{_REAL})\s*,\s*\+?(-?{_REAL})\s*\)", re.ASCII)
+_IN_BRACKETS = re.compile(rf"\({_REAL}\)")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(?:[EeDd][+-]?\d+)?")
 _COMMENT = re.compile("[#%!]+|//")
 _LABEL = re.compile(r"(?!nan|inf)([^\W\d]+_?\d?[+-]?)\s*[:=]?", re.IGNORECASE)
-_PLAIN = str.maketrans(dict.fromkeys(';"()[]{}|', " ") | {"−": "-", "\ufeff": "", "\x1a": ""})
+_PLAIN = str.maketrans(dict.fromkeys(';"[]{}|`', " ") | {"−": "-", "\ufeff": "", "\x1a": ""})
 _COARSEST = 5e-4  # half a unit in the third decimal
 
 
@@ -46,9 +49,14 @@ def _number(word: str) -> tuple[complex, int] | None:
 
 
 def _words(text: str) -> list[str]:
+    text = (text if text.isascii() else unicodedata.normalize("NFKC", text)).translate(_PLAIN)
+    if "(" in text or ")" in text:
+        text = _FORTRAN_COMPLEX.sub(r"\1+\2j", text)
+        if not _IN_BRACKETS.search(text):  # which is how a spreadsheet may write a negative number
+            text = re.sub("[()]", " ", text)
     if "," not in text:
-        return text.translate(_PLAIN).split()
-    words = _FORTRAN_COMPLEX.sub(r"\1+\2j", text).translate(_PLAIN).split()
+        return text.split()
+    words = text.split()
     parts = ([w.replace(",", ".")] if _DECIMAL_COMMA.fullmatch(w) else w.split(",") for w in words)
     return [word for some in parts for word in some if word]
 
@@ -58,6 +66,8 @@ def _header(words: list[str]) -> tuple[Irrep, int] | None:
     used = min(len(words), 3)
     if len(words) == 2 and re.fullmatch(r"\d{4,6}", words[0]) and not words[1].isdigit():
         words = [words[0][:-3], words[0][-3:]]  # in the paper's format, q ≥ 100 touches p
+    if len(words) > 3 and not all(map(str.isdigit, words[:2])):
+        return None
     numbers = [parsed[0] for parsed in map(_number, words[:3]) if parsed]
     if len(numbers) < max(2, len(words[:3])):
         return None
@@ -72,7 +82,9 @@ class _Numbers:
     def __init__(self) -> None:
         self.nonzero: list[tuple[int, complex, int]] = []
         self.count = self.last_line = self.excess_line = 0
-        self.widths: set[int] = set()
+        self.widths: Counter[int] = Counter()
+        self.line_of_width: dict[int, int] = {}
+        self.suspect = ""  # a line that was taken for a title, but is mostly numbers
         self.labels: dict[int, str] = {}
         self.promise: Irrep | None = None
         self.skipped = 0  # the numbers that belong to the header
@@ -80,7 +92,8 @@ class _Numbers:
     def add(self, line: int, words: list[str]) -> None:
         if not self.count and self.promise is None and (header := _header(words)):
             self.promise, self.skipped = header
-        self.widths.add(len(words))
+        self.widths[len(words)] += 1
+        self.line_of_width.setdefault(len(words), line)
         for word in words:
             if (parsed := _number(word)) is None:
                 raise DamagedError(
@@ -111,6 +124,12 @@ class _Numbers:
         ):
             self.promise, self.skipped = None, 0
             return dim
+        if self.suspect:
+            raise DamagedError(self.suspect)
+        (usual, _), *others = self.widths.most_common()
+        if others and (promise is None or promise.dim == 1):
+            odd = min((self.line_of_width[width], width) for width, _ in others)
+            raise DamagedError("line {} has {} numbers, where most have {}".format(*odd, usual))
         if promise is None or (len(self.widths) == 1 and self.skipped and self.excess_line):
             raise DamagedError(
                 f"its {self.count:,} numbers are not eight square matrices. Give all eight in one "
@@ -151,6 +170,8 @@ def _scan(path: Path) -> _Numbers:
         if words and (numbers.count or all(map(_number, words))):
             numbers.add(line, words)
         elif words:
+            if 2 * len(odd := [word for word in words if not _number(word)]) < len(words):
+                numbers.suspect = f"line {line} has {odd[0][:30]!r}, not a number"
             title = (
                 title
                 or f"line {line} should give p, q and a residual, but is {text.strip()[:60]!r}"

@@ -19,7 +19,12 @@ _PARTS_OF_COMPLEX = {"re": "im", "real": "imag", "r": "i"}
 
 
 def _members(group: Any) -> dict[str, Any]:
-    return {n: group[n] for n in group if isinstance(group.get(n, getlink=True), h5py.HardLink)}
+    found = {n: group[n] for n in group if isinstance(group.get(n, getlink=True), h5py.HardLink)}
+    for name, member in found.items():  # Octave wraps each variable in a group
+        is_wrapper = isinstance(member, h5py.Group) and "OCTAVE_NEW_FORMAT" in member.attrs
+        if is_wrapper and isinstance(member.get("value", getlink=True), h5py.HardLink):
+            found[name] = member["value"]
+    return found
 
 
 def _array(dataset: Any) -> Any:

@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from catalog.errors import DamagedError
 from catalog.store.entries import IrrepEntry
 from catalog.store.hdf5.reading import (
@@ -32,7 +34,7 @@ from catalog.su3.operators import INDEPENDENT, NAMES, RAISING_OF
 from catalog.su3.representation import Representation, contents
 
 CONVENTION = "Shurtleff, Formulas for SU(3) Matrices, arXiv:0908.3864"
-_LARGEST_KEPT_OPEN = 2**22
+_SMALL_FILE = 2**18
 
 
 def _sparse_attributes(name: str, dim: int) -> dict[str, object]:
@@ -118,19 +120,29 @@ def decode(image: bytes, irrep: Irrep) -> tuple[Representation, str, float]:
 class LazyFile:
     """A `Source` that decodes the arrays of a file with the right hash as they are asked for."""
 
-    _kept_root: Any = None
-
     def __init__(self, image: bytes, irrep: Irrep, folder: Folder) -> None:
-        self._image, self._irrep, self._folder = image, irrep, folder
+        self.__setstate__({"_image": image, "_irrep": irrep, "_folder": folder})
         with self._root() as root:
             _check_header(root, irrep)
 
-    def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_kept_root"}
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_image": self._image, "_irrep": self._irrep, "_folder": self._folder}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._image, self._irrep, self._folder = state["_image"], state["_irrep"], state["_folder"]
+        # HDF5's calls are what a small file costs, so it stays open and each matrix is kept.
+        self._is_small = len(self._image) <= _SMALL_FILE
+        self._kept_root: Any = None
+        self._kept: dict[str, Csr] = {}
 
     def matrix(self, name: str) -> Csr:
-        with self._root() as root:
-            return _matrix(root, name, self._irrep.dim)
+        if name not in self._kept:
+            with self._root() as root:
+                matrix = _matrix(root, name, self._irrep.dim)
+            if not self._is_small:
+                return matrix
+            self._kept[name] = matrix
+        return Csr._make(map(np.copy, self._kept[name]))
 
     def labels(self) -> Labels:
         with self._root() as root:
@@ -141,7 +153,7 @@ class LazyFile:
         try:
             with guarded():
                 root = root_of(self._image) if self._kept_root is None else self._kept_root
-                if len(self._image) <= _LARGEST_KEPT_OPEN:  # HDF5 holds a copy of an open file
+                if self._is_small:
                     self._kept_root = root
                 yield root
         except DamagedError as cause:

@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from catalog.errors import InputError, NotFoundError
+from catalog.errors import InputError
 from catalog.extras import require
 from catalog.limits import check_dense, within_memory
 from catalog.su3.arrays import States, same_bits
 from catalog.su3.coupling import display, exact, su2
-from catalog.su3.coupling.census import census, chosen_terms, place_of, title
+from catalog.su3.coupling.census import census, chosen_terms, title
 from catalog.su3.coupling.conventions import own_basis
 from catalog.su3.coupling.layout import Layout
 from catalog.su3.coupling.table import Table
+from catalog.su3.coupling.terms import copies_of, copy_of
 from catalog.su3.gelfand_tsetlin import basis_named, place
 from catalog.su3.group.unitary import finite_array
-from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
-from catalog.su3.labels import whole
+from catalog.su3.irrep import Irrep, IrrepLike
 from catalog.su3.states import StateLike, multiplet_in, state_in
 from catalog.wording import counted, html_table
 
@@ -88,7 +88,7 @@ class Coupling:
         exact: bool = False,
     ) -> Any:
         """The isoscalar factor of `first`'s and `second`'s multiplets in that of `irrep`."""
-        copy = self._copy(irrep, rho)
+        copy = copy_of(self._layout, irrep, rho)
         given = zip(self._irreps(copy), (multiplet1, multiplet2, multiplet), strict=True)
         value = self._factor(copy, [multiplet_in(*pair) for pair in given], exact)
         return _radical(value) if exact else value
@@ -107,7 +107,10 @@ class Coupling:
 
         A state is (s, sigma, u3), a row of `rep.states`, or a mapping of s, sigma, and u3 or y.
         """
-        copy, bases = self._copy(irrep, rho), (basis_named(basis), own_basis(self.convention))
+        copy, bases = (
+            copy_of(self._layout, irrep, rho),
+            (basis_named(basis), own_basis(self.convention)),
+        )
         irreps = self._irreps(copy)
         states = [state_in(*pair) for pair in zip(irreps, (state1, state2, state), strict=True)]
         value = self._factor(copy, [(a, b) for a, b, _ in states], exact)
@@ -132,7 +135,7 @@ class Coupling:
 
         if irrep is None and rho is not None:
             raise InputError("rho counts the copies of one irrep. Give that irrep too")
-        start = 0 if irrep is None else self._copy(irrep, rho)
+        start = 0 if irrep is None else copy_of(self._layout, irrep, rho)
         copies = slice(start, len(self.terms) if irrep is None else start + 1)
         with within_memory("the matrix", "Ask for one term, or use cg.apply(vectors)"):
             return Isometry(self._table, copies, basis_named(basis)).matrix()
@@ -169,7 +172,7 @@ class Coupling:
         from catalog.su3.so3.factors import so3_factors
 
         with within_memory("the SO(3) factors", "Choose smaller irreps"):
-            return so3_factors(self._table, self._copies(irrep))
+            return so3_factors(self._table, copies_of(self._layout, irrep))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Coupling):
@@ -197,31 +200,6 @@ class Coupling:
 
     def _irreps(self, copy: int) -> tuple[Irrep, Irrep, Irrep]:
         return self.first, self.second, self.terms[copy][0]
-
-    def _copies(self, irrep: IrrepLike) -> slice:
-        term = as_irrep(irrep)
-        if term not in self._layout.terms:
-            place_of(self.first, self.second, term)  # an error, if the product lacks it too
-            raise NotFoundError(
-                f"This coupling holds only {self.terms[0][0]}. For {term}, couple again with "
-                "another into=, or with none"
-            )
-        start = int(np.argmax((self._layout.p == term.p) & (self._layout.q == term.q)))
-        return slice(start, start + self._layout.terms[term])
-
-    def _copy(self, irrep: IrrepLike, rho: object) -> int:
-        copies = range(len(self.terms))[self._copies(irrep)]
-        term, count = self.terms[copies[0]][0], len(copies)
-        if (rho is not None or count == 1) and (
-            number := whole(1 if rho is None else rho, "rho", 1)
-        ) <= count:
-            return copies[number - 1]
-        times = "once" if count == 1 else f"{count} times"
-        cause = f"{term} = {term.name} is in {title(self.first, self.second)} {times}"
-        advice = "Give rho=1, or leave it out" if count == 1 else f"Give rho from 1 to {count}"
-        if rho is None:
-            raise InputError(f"{cause}. {advice}")
-        raise NotFoundError(f"There is no copy rho = {rho}: {cause}. {advice}")
 
     def _factor(self, copy: int, multiplets: list[tuple[int, int]], exact: bool) -> Any:
         """The float, or the signed square."""

@@ -150,3 +150,28 @@ def test_a_mat_file_with_a_matlab_string_a_cell_or_a_struct():
         content = Path(save("x.mat", variables)).read_bytes()
         Path("x.mat").write_bytes(content[:128] + opaque + content[128:])
         assert verdict("x.mat") == ((), "3", "gt")
+
+
+@pytest.mark.parametrize(
+    ("line", "cell", "words"),
+    [
+        (0, "#N/A", "line 1 has 2 numbers"),
+        (0, "NaN", "line 1 has 'NaN'"),
+        (4, "", "line 5 has 5 numbers"),
+        (4, "(0.5)", r"line 5 has '\(0.5\)'"),
+    ],
+)
+def test_a_spreadsheets_odd_cell_is_named(line, cell, words):
+    rows = np.vstack(list(dense(generate("6")).values())).astype(str)
+    rows[line, 2] = cell
+    np.savetxt("x.csv", rows, fmt="%s", delimiter=",")
+    with pytest.raises(DamagedError, match=words):
+        check("x.csv")
+
+
+def test_hdf5_as_octave_wraps_it():
+    with h5py.File("x.h5", "w") as file:
+        for name, matrix in numbered("T", GELL_MANN / 2).items():
+            file[f"{name}/value"] = matrix.T
+            file[name].attrs["OCTAVE_NEW_FORMAT"] = 1
+    assert check("x.h5").converted_match == "gt"

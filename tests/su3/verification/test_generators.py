@@ -11,6 +11,7 @@ from catalog import InputError, Irrep, Representation, generate, verify
 from catalog.su3.arrays import Csr, Labels
 from catalog.su3.contents import InMemory
 from catalog.su3.representation import contents
+from catalog.su3.verification.generators import examine_in_turn
 from catalog.su3.verification.layered_residuals import Layered
 from catalog.su3.verification.proof import prove
 from catalog.su3.verification.relations import COMMUTATORS, casimir
@@ -210,3 +211,32 @@ def test_the_proof_itself_rejects_a_wrong_radical(change):
     assert prove(rep, contents(rep).labels.two_s, [casimir(4)]) == [
         "exact: Casimir F·F = 4 fails in row 0"
     ]
+
+
+@pytest.mark.parametrize("pair", [(0, 1), (2, 5), (0, 7), (6, 11)])
+def test_a_conjugate_verified_in_turn_has_the_report_that_it_has_alone(pair):
+    """The residual is stored, so it must not depend on which irreps are built together."""
+    reps = generate(*pair), generate(*pair[::-1])
+    assert Layered.of(reps[0]).of_conjugate(reps[1]) is not None
+    assert [report for _, report in examine_in_turn(reps)] == [verify(rep) for rep in reps]
+
+
+@given(
+    st.sampled_from(INDEPENDENT),
+    st.integers(0, 14),
+    st.integers(0, 14),
+    st.sampled_from([1e-9, np.nan]),
+)
+def test_a_conjugate_with_any_entry_changed_is_rejected_in_turn(name, i, j, error):
+    rep = generate(2, 1)
+    for matrices in (
+        changed(rep, name, lambda x: x + error, i),
+        changed(rep, name, lambda x: 0, j),
+        dense(rep),
+    ):
+        matrices[name][i, j] += error * (matrices[name] == rep[name].toarray()).all()
+        wrong = as_stored(rep.irrep, matrices, rep.states)
+        assert [report.ok for _, report in examine_in_turn([generate(1, 2), wrong])] == [
+            True,
+            False,
+        ]
