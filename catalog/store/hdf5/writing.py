@@ -8,7 +8,7 @@ import io
 import math
 from collections.abc import Mapping
 from contextlib import closing
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import h5py
@@ -29,6 +29,9 @@ _TYPES = {
     np.dtype(dtype): (h5t.py_create(np.dtype(dtype), logical=True), h5t.py_create(np.dtype(dtype)))
     for dtype in ("<f8", "<i2", "<i4", "<i8", _TEXT)
 }
+# Chunks bypass HDF5's cache here, and it takes time to set up.
+_UNCACHED = h5p.create(h5p.DATASET_ACCESS)
+_UNCACHED.set_chunk_cache(0, 0, 0)
 
 
 class _Dataset(NamedTuple):
@@ -45,12 +48,12 @@ def _space(shape: tuple[int, ...]) -> Any:
     return h5s.create_simple(shape) if shape else h5s.create(h5s.SCALAR)
 
 
-@lru_cache(maxsize=16)
-def _options(chunk_length: int, shuffled: bool) -> Any:
+@cache
+def _options(chunked: bool, shuffled: bool) -> Any:
+    """Shared under h5py's lock: each user sets the length of the chunks."""
     options = h5p.create(h5p.DATASET_CREATE)
     options.set_obj_track_times(False)
-    if chunk_length:
-        options.set_chunk((chunk_length,))
+    if chunked:
         if shuffled:
             options.set_shuffle()
         options.set_deflate(1)
@@ -77,16 +80,24 @@ def _chunked(array: NDArray[Any], compressed: bool) -> _Dataset:
     return _Dataset(array, length, chunks, list(map(deflate, chunks)))
 
 
-def _write_attribute(parent: Any, name: str, value: object) -> None:
+@lru_cache(maxsize=16, typed=True)  # most attributes repeat
+def _attribute(value: object) -> tuple[NDArray[Any], Any, Any, Any]:
+    """As an array, with its shape and its types in the file and in memory."""
     kind = _TEXT if isinstance(value, str) else "<f8" if isinstance(value, float) else "<i8"
     array = np.array(value, kind)
-    stored, in_memory = _TYPES[array.dtype]
-    h5a.create(parent, name.encode(), stored, _space(array.shape)).write(array, mtype=in_memory)
+    return array, _space(array.shape), *_TYPES[array.dtype]
+
+
+def _write_attribute(parent: Any, name: str, value: object) -> None:
+    array, space, stored, in_memory = _attribute(tuple(value) if isinstance(value, list) else value)
+    h5a.create(parent, name.encode(), stored, space).write(array, mtype=in_memory)
 
 
 def _write_dataset(root: Any, path: str, dataset: _Dataset) -> None:
     array = dataset.array
-    options = _options(dataset.length, _is_shuffled(array))
+    options = _options(bool(dataset.length), _is_shuffled(array))
+    if dataset.length:
+        options.set_chunk((dataset.length,))
     stored, in_memory = _TYPES[array.dtype]
     created = h5d.create(root, path.encode(), stored, _space(array.shape), dcpl=options)
     for number, stream in enumerate(dataset.streams):
@@ -96,7 +107,7 @@ def _write_dataset(root: Any, path: str, dataset: _Dataset) -> None:
 
 
 def _reads_back(file: Any, path: str, dataset: _Dataset) -> bool:
-    stored = h5d.open(file, path.encode())
+    stored = h5d.open(file, path.encode(), _UNCACHED)
     if not dataset.chunks:
         array = np.empty(stored.shape, dataset.array.dtype)
         stored.read(h5s.ALL, h5s.ALL, array, mtype=_TYPES[array.dtype][1])
@@ -116,7 +127,7 @@ def _image(
     access = h5p.create(h5p.FILE_ACCESS)
     access.set_fileobj_driver(h5fd.fileobj_driver, buffer)
     access.set_fclose_degree(h5f.CLOSE_STRONG)
-    access.set_cache(0, 1, 0, 0)  # chunks bypass the cache, which costs time to set up
+    access.set_cache(0, 1, 0, 0)
     # The 1.10 layout has checksums on its metadata, and no 2 kB B-tree for each dataset.
     access.set_libver_bounds(h5f.LIBVER_V110, h5f.LIBVER_V110)
     # With no timestamps, building an irrep again gives the same file.
@@ -146,8 +157,8 @@ def file_image(
     datasets = {path: _chunked(array, compressed) for path, array in arrays.items()}
     with phil:  # HDF5 is not thread-safe, and h5py's chunk calls do not take its lock themselves.
         image = _image(groups, datasets, links)
-        with closing(h5f.open_file_image(image)) as written:
-            for path, dataset in datasets.items():
-                if not _reads_back(written, path, dataset):
-                    raise DamagedError(f"{path} did not read back as written. Check the memory")
+        written = h5f.open_file_image(image)
+        for path, dataset in datasets.items():
+            if not _reads_back(written, path, dataset):
+                raise DamagedError(f"{path} did not read back as written. Check the memory")
     return image

@@ -20,13 +20,14 @@ from catalog.su3.arrays import Ints
 _CACHE_KIB = 2**18
 _ROWS_PER_STATEMENT = (32, 1)  # within the 999 parameters that older SQLite allows
 _MULTIPLETS_AT_ONCE = 256
+_SORTED_AT_ONCE = 2**15
 
 
 class Draft:
     """An index under a temporary name. A failed draft is thrown away, so it needs no journal."""
 
     def __init__(self, connection: Connection, path: Path, fresh: bool) -> None:
-        self._connection, self._path = connection, path
+        self._connection, self._path, self._waiting = connection, path, list[Ints]()
         for pragma in ("journal_mode = OFF", "synchronous = OFF", f"cache_size = -{_CACHE_KIB}"):
             connection.exec_driver_sql(f"PRAGMA {pragma}").close()
         if fresh:
@@ -47,9 +48,12 @@ class Draft:
         self._upgrade(entry.FORMAT)
         self._insert(tables[entry.FOLDER], schema.entry_row(record), "REPLACE")
         rows = entry.derived_rows()
-        self._insert(tables[entry.DERIVED_TABLE], rows.ravel().tolist())
-        if schema.multiplets.name == entry.DERIVED_TABLE:
-            self._add_labels(rows[:, 2], rows[:, 3])
+        if schema.multiplets.name != entry.DERIVED_TABLE:
+            self._insert(tables[entry.DERIVED_TABLE], rows.ravel().tolist())
+            return
+        self._waiting.append(rows)
+        if sum(map(len, self._waiting)) >= _SORTED_AT_ONCE:
+            self._add_multiplets()
 
     def _upgrade(self, version: int) -> None:
         """An index has the oldest format that holds its entries, so that older releases read it."""
@@ -61,16 +65,26 @@ class Draft:
                 self._connection.exec_driver_sql(view)
             self._connection.exec_driver_sql(f"PRAGMA user_version = {self._version}")
 
-    def _add_labels(self, two_s: Ints, three_y: Ints) -> None:
+    def _add_multiplets(self) -> None:
+        """Those of many irreps in the order of their labels, which is the scattered one of the
+        table's two orders. That halves the cost.
+        """
+        rows = np.concatenate([np.empty((0, 5), np.int64), *self._waiting])
+        rows, self._waiting = rows[np.lexsort(rows.T[[1, 0, 2, 3]])], []
+        self._insert(schema.multiplets, rows.ravel().tolist())
+        two_s, three_y = rows[:, 2], rows[:, 3]
         new = ~self._labelled[two_s, three_y]
-        keys = schema.rows_of((two_s[new], three_y[new]))
+        keys = sorted(set(schema.rows_of((two_s[new], three_y[new]))))
         for start in range(0, len(keys), _MULTIPLETS_AT_ONCE):
-            rows = (schema.label_rows(*key) for key in keys[start : start + _MULTIPLETS_AT_ONCE])
-            self._insert(schema.labels, [x for multiplet in rows for row in multiplet for x in row])
+            states = (schema.label_rows(*key) for key in keys[start : start + _MULTIPLETS_AT_ONCE])
+            self._insert(
+                schema.labels, [x for multiplet in states for row in multiplet for x in row]
+            )
         self._labelled[two_s, three_y] = True
 
     def sealed(self) -> Path:
         """The file, complete up to the last `add`."""
+        self._add_multiplets()
         self._connection.execute(schema.seal.delete())
         self._insert(
             schema.seal, [schema.seal_of(row for _, row in queries.entry_rows(self._connection))]

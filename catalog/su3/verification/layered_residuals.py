@@ -9,12 +9,14 @@ The labels only suggest the keys. That these are distinct, and that a matrix is 
 is checked on the matrices; where it fails the general method takes over.
 """
 
-from collections.abc import Iterator
+from collections import defaultdict
+from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from catalog.su3.arrays import Csr, Floats, Ints
+from catalog.su3.arrays import Csr, Floats, Ints, same_bits
 from catalog.su3.operators import DIAGONAL, INDEPENDENT, RAISING_OF
 from catalog.su3.representation import Representation, contents
 from catalog.su3.verification.relations import Term
@@ -27,6 +29,11 @@ class _Layer(NamedTuple):
     step: int
     columns: Ints
     values: Floats
+
+
+# The layers that are multiplied, by matrix and number; and those with the number of their term.
+_Product = tuple[tuple[str, int], ...]
+_Summand = tuple[int, _Product]
 
 
 def _layer(step: int, rows: Ints, columns: Ints, values: Floats, dim: int) -> _Layer:
@@ -63,16 +70,25 @@ def _diagonal(matrix: Csr, dim: int) -> list[_Layer] | None:
 class Layered(Residuals):
     """The lowering matrices of a `Representation` are transposes by construction."""
 
-    def __init__(self, rep: Representation, layers: dict[str, list[_Layer]], dim: int) -> None:
+    def __init__(
+        self,
+        rep: Representation,
+        layers: dict[str, list[_Layer]],
+        conjugate: "Layered | None" = None,
+    ) -> None:
         diagonals = {name: layers[name][0].values for name in DIAGONAL}
         not_finite = [n for n in INDEPENDENT if not np.isfinite(contents(rep).arrays(n).data).all()]
         super().__init__(rep, diagonals, not_finite, form={})
-        self._layers, self._dim = layers, dim
+        self._rep, self._layers, self._dim = rep, layers, len(diagonals["T3"])
+        self._steps = tuple((name, tuple(x.step for x in layers[name])) for name in layers)
+        self._products: dict[_Product, Floats] = {}
+        # For each equation, the residual of its short sums. The conjugate has the very same.
+        self._of_short_sums: dict[object, float] = conjugate._of_short_sums if conjugate else {}
 
     @classmethod
     def of(cls, rep: Representation) -> "Layered | None":
         s, sigma, u3 = contents(rep).labels
-        keys = (2 * (s * 2**24 + sigma * 2**12 + u3)).astype(np.int64)
+        keys = (s * 2**25 + sigma * 2**13 + u3 * 2).astype(np.int64)
         ordered, dim = np.sort(keys), len(keys)
         if (ordered[1:] == ordered[:-1]).any() or not -(2**40) < ordered[0] <= ordered[-1] < 2**40:
             return None
@@ -86,69 +102,89 @@ class Layered(Residuals):
                 return None
             layers[raising] = [_layer(*part, dim) for part in parts]
             layers[lowering] = [_layer(-step, j, i, x, dim) for step, i, j, x in parts]
-        return cls(rep, layers, dim)
+        return cls(rep, layers)
 
     def of_conjugate(self, rep: Representation) -> "Layered | None":
-        """The same for `rep`, if its matrices are exactly the negative transposes of these."""
+        """The same for `rep`, if its matrices are, bit for bit, the negative transposes of these.
+
+        It then satisfies the equations if these do. Only its long sums are formed again: they
+        round otherwise in its order, and its residual is stored, so must be what it is alone.
+        """
         partners = {raising: lowering for lowering, raising in RAISING_OF.items()}
         layers = {
             name: [x._replace(values=-x.values) for x in reversed(self._layers[other])]
             for name, other in (RAISING_OF | partners | {name: name for name in DIAGONAL}).items()
         }
         for name in DIAGONAL:
-            layer = _diagonal(contents(rep).arrays(name), self._dim)
-            if layer is None or not np.array_equal(layer[0].values, layers[name][0].values):
+            ours = contents(self._rep).arrays(name)
+            if not same_bits(contents(rep).arrays(name), ours._replace(data=-ours.data)):
                 return None
         if all(_is_made_of(contents(rep).arrays(name), layers[name]) for name in partners):
-            return Layered(rep, layers, self._dim)
+            self._products.clear()
+            return Layered(rep, layers, conjugate=self)
         return None
 
     def of_sum(self, terms: tuple[Term, ...], diagonal: Floats | None = None) -> float:
-        sums: dict[int, Floats] = {} if diagonal is None else {0: diagonal.copy()}
-        for fraction, names in terms:
-            factor = fraction.numerator / fraction.denominator
-            for step, values in self._product(names):
-                if step in sums and factor == -1:
-                    sums[step] -= values
-                    continue
-                if factor != 1:
-                    values *= factor
-                if step in sums:
-                    sums[step] += values
-                else:
-                    sums[step] = values
-        return max(
-            (largest(np.abs(x, out=x), is_absolute=True) for x in sums.values()), default=0.0
-        )
+        factors = [fraction.numerator / fraction.denominator for fraction, _ in terms]
+        sums = _by_step(names := tuple(names for _, names in terms), self._steps)
+        if diagonal is not None:
+            starts = {0: diagonal}
+            return max(self._residual(factors, sums.get(n, []), starts.get(n)) for n in {0, *sums})
+        # a·b − b·a − c has one size in either order; a sum of more products has not.
+        if names not in self._of_short_sums:
+            short = (self._residual(factors, x) for x in sums.values() if len(x) <= 3)
+            self._of_short_sums[names] = max(short, default=0.0)
+        long = (self._residual(factors, x) for x in sums.values() if len(x) > 3)
+        return max([self._of_short_sums[names], *long])
 
-    def _product(self, names: tuple[str, ...]) -> Iterator[tuple[int, Floats]]:
-        """Each array is new, and the caller's to change."""
-        if not names:
-            yield 0, np.ones(self._dim)
-            return
-        for left in self._layers[names[0]]:
-            if len(names) == 1:
-                yield left.step, left.values.copy()
-                continue
-            for right in self._layers[names[1]]:
-                if left.step:
-                    met = right.values.take(left.columns, mode="clip")
-                    yield left.step + right.step, np.multiply(met, left.values, out=met)
-                else:  # with distinct keys, a layer of step 0 is diagonal
-                    yield right.step, left.values * right.values
+    def _residual(
+        self, factors: list[float], summands: list[_Summand], start: Floats | None = None
+    ) -> float:
+        total = None if start is None else start.copy()
+        for term, layers in summands:
+            factor, values = factors[term], self._product(layers)
+            if total is None:
+                total = factor * values
+            elif factor == -1:
+                total -= values
+            else:
+                total += values if factor == 1 else factor * values
+        return 0.0 if total is None else largest(total)
+
+    def _product(self, layers: _Product) -> Floats:
+        if len(layers) < 2:
+            return self._layers[layers[0][0]][layers[0][1]].values if layers else np.ones(self._dim)
+        (a, i), (b, j) = layers
+        left, right = self._layers[a][i], self._layers[b][j]
+        if not left.step:  # with distinct keys, a layer of step 0 is diagonal
+            return left.values * right.values
+        if (values := self._products.get(layers)) is None:
+            values = right.values.take(left.columns, mode="clip")
+            values *= left.values
+            if a[0] == b[0]:  # X+X− and X−X+ are in the Casimir too
+                self._products[layers] = values
+        return values
+
+
+@lru_cache(maxsize=256)  # nearly all irreps have the same steps
+def _by_step(
+    terms: tuple[tuple[str, ...], ...], steps: tuple[tuple[str, tuple[int, ...]], ...]
+) -> dict[int, list[_Summand]]:
+    sums, steps_of = defaultdict(list), dict(steps)
+    for term, names in enumerate(terms):
+        for layers in product(*([(n, i) for i in range(len(steps_of[n]))] for n in names)):
+            sums[sum(steps_of[name][i] for name, i in layers)].append((term, layers))
+    return dict(sums)
 
 
 def _is_made_of(matrix: Csr, layers: list[_Layer]) -> bool:
     """Whether each row holds the nonzero entries of the layers, in their order, and no other."""
     place = matrix.indptr[:-1].astype(np.intp)
-    for layer in layers:
+    for layer in layers if len(matrix.data) else ():
         filled = layer.values != 0
-        if not len(matrix.data):
-            return False
-        if not (
-            np.array_equal(matrix.data.take(place, mode="clip") * filled, layer.values)
-            and np.array_equal(matrix.indices.take(place, mode="clip") * filled, layer.columns)
-        ):
+        differs = matrix.data.take(place, mode="clip") != layer.values
+        differs |= matrix.indices.take(place, mode="clip") != layer.columns
+        if (differs & filled).any():
             return False
         place += filled
-    return np.array_equal(place, matrix.indptr[1:])
+    return bool(len(matrix.data) or not layers) and np.array_equal(place, matrix.indptr[1:])

@@ -14,9 +14,9 @@ from catalog.su3.verification.relations import Relation, Term
 _TRANSPOSE_OF = RAISING_OF | {raising: lowering for lowering, raising in RAISING_OF.items()}
 
 
-def largest(values: Floats, is_absolute: bool = False) -> float:
+def largest(values: Floats) -> float:
     """The largest absolute value; infinite if any is a NaN, so that no comparison passes it."""
-    size = float(np.maximum.reduce(values if is_absolute else np.abs(values), initial=0))
+    size = float(np.maximum.reduce(np.abs(values), initial=0))
     return math.inf if math.isnan(size) else size
 
 
