@@ -68,8 +68,8 @@ def couple(
             cat = opened(folder)
         cg = cat.coupling(a, b, into=into, convention=convention)
     if output is not None:
-        with progress.shown("writing", None) as meter:
-            export_coupling(Request(cg, basis, exact), output, force, meter)
+        with progress.shown("exporting", None) as meter:
+            export_coupling(Request(cg, basis, exact, meter), output, force, meter)
         say(f"Wrote {output}")
     elif states:
         couplings.print_states(cg, basis, exact, as_json)

@@ -13,6 +13,7 @@ from scipy.io import mmwrite, savemat
 from catalog.errors import LimitError
 from catalog.formats import npz
 from catalog.formats.tex import PREAMBLE
+from catalog.progress import Progress
 from catalog.su3.arrays import Csr, States
 from catalog.su3.coupling import display
 from catalog.su3.coupling.coupling import Coupling, is_whole, table_of
@@ -29,11 +30,14 @@ _MOST_ROWS_ON_A_PAGE = 30
 
 
 class Request(NamedTuple):
-    """`basis` is that of the matrix, and `exact` adds the squares to a .csv."""
+    """`basis` is that of the matrix, `exact` adds the squares to a .csv, and `progress` follows
+    the computing of exact values.
+    """
 
     cg: Coupling
     basis: str = "paper"
     exact: bool = False
+    progress: Progress | None = None
 
     def caption(self) -> str:
         layout = table_of(self.cg).layout
@@ -41,10 +45,10 @@ class Request(NamedTuple):
         return f"SU(3) {layout.first} x {layout.second}{into}, convention {self.cg.convention}"
 
 
-def _in_pieces(cg: Coupling, exact: bool) -> Iterator[tuple[States, Any, float]]:
+def _in_pieces(request: Request, exact: bool) -> Iterator[tuple[States, Any, float]]:
     """Some factors, their signed squares if wanted, and the fraction done with them."""
-    table = table_of(cg)
-    squares, start = signed_squares(table) if exact else None, table.layout.start
+    table = table_of(request.cg)
+    squares, start = signed_squares(table, request.progress) if exact else None, table.layout.start
     for part in pieces(table.layout.sizes, _FACTORS_AT_ONCE):
         own = None if squares is None else squares[start[part.start] : start[part.stop]]
         yield table.records(part), own, start[part.stop] / start[-1]
@@ -57,7 +61,7 @@ def _csv(request: Request, path: Path) -> Iterator[float]:
         table.writerow(
             [*(FACTOR.names or ()), *("square_numerator", "square_denominator") * request.exact]
         )
-        for factors, squares, done in _in_pieces(request.cg, request.exact):
+        for factors, squares, done in _in_pieces(request, request.exact):
             rows = factors.tolist()
             if request.exact:
                 rows = [
@@ -121,7 +125,7 @@ def _wl(request: Request, path: Path) -> Iterator[float]:
         file.write(f"(* Get returns the isoscalar factors of {request.caption()}, as rules\n")
         file.write("   {{p, q, rho}, {s1, y1}, {s2, y2}, {s, y}} -> value *)\n{")
         separator = ""
-        for factors, squares, done in _in_pieces(request.cg, exact=True):
+        for factors, squares, done in _in_pieces(request, exact=True):
             for (p, q, rho, *labels, _), square in zip(factors.tolist(), squares, strict=True):
                 multiplets = "{{{}, {}}}, {{{}, {}}}, {{{}, {}}}".format(
                     *map(fraction_text, labels)

@@ -11,9 +11,6 @@ from catalog.su3.blocks import from_higher_spin, from_lower_spin
 from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
 from catalog.su3.representation import Representation
 
-_BYTES_PER_STATE = 128
-_LARGEST_KEPT_BLOCK = 30 * 2**20
-
 
 def _compressed(values: Floats, columns: Ints) -> Csr:
     """The matrix whose row r has the nonzero ones of values[r] in columns[r]: (d,) or (d, 2)."""
@@ -34,9 +31,6 @@ class _Formulas:
     """
 
     def __init__(self, irrep: Irrep) -> None:
-        # Once glibc has seen a block this large freed, it keeps that much for reuse. Otherwise a
-        # loop over irreps spends more time in page faults than in arithmetic. No page is touched.
-        np.empty(min(_BYTES_PER_STATE * irrep.dim, _LARGEST_KEPT_BLOCK), np.uint8)
         self._conjugate = irrep.q > irrep.p
         self._p, self._q = max(irrep.p, irrep.q), min(irrep.p, irrep.q)
         self._a, self._b, self._first = multiplet_grid(self._p, self._q)

@@ -6,7 +6,6 @@ A `DamagedError` from here gives the cause alone; callers add the file's name an
 from typing import Any
 
 import numpy as np
-from h5py import h5d, h5t
 from numpy.typing import NDArray
 
 from catalog.errors import DamagedError
@@ -14,7 +13,6 @@ from catalog.store.entries import CouplingEntry
 from catalog.store.hdf5.reading import (
     check_members,
     check_version,
-    member,
     opened,
     read_array,
     read_attribute,
@@ -89,16 +87,7 @@ def decode(image: bytes, entry: CouplingEntry) -> tuple[Arrays, str, float]:
 
 
 def values_in(image: bytes, entry: CouplingEntry) -> Floats:
-    """The factors of a file with the right hash; as we write them, without a copy."""
+    """The factors of a file with the right hash."""
     with opened(image) as root:
         _check_header(root, entry)
-        dataset, count = member(root, "values"), entry.factors
-        if (
-            isinstance(dataset, h5d.DatasetID)
-            and dataset.shape == (count,)
-            and dataset.get_type() == h5t.IEEE_F64LE
-            and (offset := dataset.get_offset()) is not None
-            and offset % 8 == 0
-        ):
-            return np.frombuffer(image, "<f8", count, offset).astype(np.float64, copy=False)
-        return _array(root, "values", np.float64, (count,))
+        return _array(root, "values", np.float64, (entry.factors,))

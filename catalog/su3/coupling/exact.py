@@ -1,26 +1,33 @@
 """The exact values behind a table's floats, computed anew and checked against them."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from catalog.errors import DamagedError
+from catalog.limits import check_dense
 from catalog.progress import Progress
 from catalog.su3.coupling.census import title
-from catalog.su3.coupling.layout import Layout
+from catalog.su3.coupling.layout import Layout, pieces
 from catalog.su3.coupling.recursion.factors import computed
 from catalog.su3.coupling.recursion.lowering import Objects
 from catalog.su3.coupling.table import Table
+
+_FACTORS_AT_ONCE = 2**20
+_BYTES_PER_SQUARE = 250
 
 
 def _recomputed(
     table: Table, part: Layout, first_copy: int, progress: Progress | None = None
 ) -> Objects:
-    squares = np.empty(part.size, object)
+    what = f"The exact values of {part.size:,} factors"
+    check_dense(
+        _BYTES_PER_SQUARE * part.size, what, "Ask for a smaller term, or for single factors"
+    )
+    squares, layout = np.empty(part.size, object), table.layout
     values = computed(part, table.convention, progress, squares).values
-    held = table.values[
-        table.layout.places_of(table.layout.column(part.copy + first_copy, part.i, part.j))
-    ]
+    held = table.values[layout.places_of(layout.column(part.copy + first_copy, part.i, part.j))]
     if not (
         np.array_equal(values, held) and np.array_equal(np.sqrt(squares.astype(float)), abs(held))
     ):
@@ -35,6 +42,17 @@ def _recomputed(
 def signed_squares(table: Table, progress: Progress | None = None) -> Objects:
     """A `Fraction` for each factor: −3/10 stands for −√(3/10)."""
     return _recomputed(table, table.layout, 0, progress)
+
+
+def column_norms(table: Table) -> Iterator[Fraction]:
+    """The exact sum of each column's squares, a few terms at a time."""
+    layout, terms = table.layout, list(table.layout.terms.items())
+    leaders = np.flatnonzero(layout.rho == 1)
+    for some in pieces(np.add.reduceat(layout.sizes, layout.top[leaders]), _FACTORS_AT_ONCE):
+        part = Layout(layout.first, layout.second, dict(terms[some]))
+        yield from np.add.reduceat(
+            abs(_recomputed(table, part, leaders[some.start])), part.start[:-1]
+        )
 
 
 def of_column(table: Table, column: int) -> list[Fraction]:

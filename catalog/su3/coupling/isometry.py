@@ -77,15 +77,16 @@ class Isometry:
 
     def matrix(self) -> csr_array:
         layout, columns = self._table.layout, self._columns
-        values = self._table.values[layout.start[columns.start] : layout.start[columns.stop]]
-        nonzero = np.flatnonzero(values)
-        row = layout.rows.labels(layout.rows_of(columns)[nonzero])
-        entries = int(((row.two_s1 + 1) * (row.two_s2 + 1) - row.x * (row.x + 1)).sum())
+        row = layout.rows.labels()
+        per_row = (row.two_s1 + 1) * (row.two_s2 + 1) - row.x * (row.x + 1)
+        entries = int(np.add.reduceat(per_row, layout.rows.start[:-1])[layout.block[columns]].sum())
         check_dense(
             _BYTES_PER_ENTRY * entries + 4 * self.shape[0],
             "The sparse matrix, of {:,} × {:,},".format(*self.shape),
             "Ask for one term, or use cg.apply(vectors) or cg.coefficient(…), which never form it",
         )
+        values = self._table.values[layout.start[columns.start] : layout.start[columns.stop]]
+        row = layout.rows.labels(layout.rows_of(columns)[nonzero := np.flatnonzero(values)])
         start, target, sign = self._coupled_states()
         start, values = np.repeat(start, layout.sizes[columns])[nonzero], values[nonzero]
         data, i, j = np.empty(entries), np.empty(entries, np.int32), np.empty(entries, np.int32)

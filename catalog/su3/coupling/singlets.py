@@ -2,9 +2,11 @@
 
 from collections import Counter
 from functools import cache
+from numbers import Real
 
 from scipy.sparse import csc_array, csr_array, hstack, identity, kron
 
+from catalog.errors import InputError
 from catalog.limits import check_dense, within_memory
 from catalog.su3.coupling.couple import couple
 from catalog.su3.gelfand_tsetlin import basis_named
@@ -47,6 +49,9 @@ def singlets(*irreps: IrrepLike, basis: str = "paper") -> csr_array:
     >>> singlets("3", "3bar", "8", "8").shape, singlets("3", "3").shape
     ((576, 3), (9, 0))
     """
+    for given in irreps:  # ["8", "8"] would be read as the irrep (8,8)
+        if isinstance(given, list | tuple) and not all(isinstance(n, Real) for n in given):
+            raise InputError(f"{given!r} is a list. Give each irrep by itself: singlets(*irreps)")
     basis = basis_named(basis)
     # A factor (0,0) changes no row and no column.
     factors = [r for r in map(as_irrep, irreps) if r != _SINGLET] or [_SINGLET]

@@ -16,7 +16,7 @@ import numpy as np
 from catalog.errors import DamagedError
 from catalog.su3.arrays import Floats, Ints
 from catalog.su3.blocks import from_higher_spin, from_lower_spin
-from catalog.su3.coupling.exact import signed_squares
+from catalog.su3.coupling.exact import column_norms
 from catalog.su3.coupling.layout import ABSENT, Layout, Rows, find, key_of
 from catalog.su3.coupling.table import Table
 from catalog.su3.verification.copies import wrong_copies
@@ -129,10 +129,10 @@ def residuals(table: Table) -> dict[str, float]:
 def exact_failures(table: Table) -> list[str]:
     """Each float must be its exact value rounded, and each column's squares must add up to 1."""
     try:
-        sums = np.add.reduceat(abs(signed_squares(table)), table.layout.start[:-1])
+        norms = set(column_norms(table))
     except DamagedError:
         return ["exact: the floats are not their exact values, rounded"]
-    return ["exact: a column's squares do not add up to 1"] * bool((sums != 1).any())
+    return ["exact: a column's squares do not add up to 1"] * (norms != {1})
 
 
 def examine(table: Table, exact: bool = False, tolerance: float | None = None) -> VerifyReport:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.sparse import identity, kron
 
-from catalog import LimitError, couple, generate, singlets
+from catalog import InputError, LimitError, couple, generate, singlets
 from tests.support import BASES, in_product
 
 
@@ -50,3 +50,8 @@ def test_the_edge_cases():
     for too_large in (["8"] * 9, ["3"] * 10**4, [(100, 100)] * 2):
         with pytest.raises(LimitError, match="4 GiB"):
             singlets(*too_large)
+
+
+def test_a_list_of_irreps_is_not_taken_for_one_irrep():
+    with pytest.raises(InputError, match=r"singlets\(\*irreps\)"):
+        singlets(["8", "8"])
