@@ -36,7 +36,7 @@ def build(
     folder: Folder = None,
     as_json: Json = False,
 ) -> None:
-    """Build, verify and index what is missing: irreps up to p+q = N, and couplings.
+    """Build and verify the missing irreps and couplings.
 
     \b
     Examples:

@@ -32,7 +32,7 @@ def show(
     folder: Folder = None,
     as_json: Json = False,
 ) -> None:
-    """Print an irrep's card with its multiplets, or one matrix with its state labels.
+    """Print an irrep's card and multiplets, or one of its matrices.
 
     \b
     Examples:
