@@ -1,11 +1,13 @@
 """MATLAB's level 5 .mat files. Each variable is read alone, since SciPy cannot read all kinds."""
 
+import io
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
 from scipy.io import loadmat, whosmat
-from scipy.io.matlab import matfile_version, varmats_from_mat
+from scipy.io.matlab import matfile_version
 
 from catalog.errors import CatalogError, DamagedError
 from catalog.files import MAX_DEFLATE_RATIO
@@ -20,17 +22,28 @@ from catalog.su3.verification.forms import (
 )
 
 
+def _each_alone(file: IO[bytes], size: int) -> Iterator[IO[bytes]]:
+    """A file for each variable: the header, and one element, whose tag gives its length."""
+    file.seek(0)
+    header = file.read(128)
+    while tag := file.read(8):
+        length = int.from_bytes(tag[4:], "little" if header.endswith(b"IM") else "big")
+        if len(tag) < 8 or file.tell() + length > size:
+            raise EOFError("it ends in the middle of a variable")
+        yield io.BytesIO(header + tag + file.read(length))
+
+
 class _Variables:
     def __init__(self, file: IO[bytes], size: int) -> None:
         self._size, self._files, self._kinds = size, dict[str, IO[bytes]](), dict[str, str]()
         self.shapes: dict[str, tuple[int, ...] | None] = {}
-        for name, alone in varmats_from_mat(file):
+        for alone in _each_alone(file, size):
             try:
-                ((_, self.shapes[name], self._kinds[name]),) = whosmat(alone)
-                self._files[name] = alone
+                ((name, shape, kind),) = whosmat(alone)
+                self.shapes[name], self._kinds[name], self._files[name] = shape, kind, alone
             except TypeError:  # SciPy finds no shape for a string, a table or another object
                 self.shapes["a MATLAB object"] = None
-        self.shapes.pop("", None)  # the workspace of such objects
+        self.shapes.pop("__function_workspace__", None)  # where such objects keep their data
         for name, kind in self._kinds.items():
             if kind == "cell" and math.prod(self.shapes.get(name) or ()) == 8:
                 self.shapes[name] = shape_of(self.load(name))
