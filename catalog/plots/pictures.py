@@ -50,7 +50,7 @@ def draw_weights(axes: Any, rep: Representation) -> None:
     t3, y, level = weights.real, weights.imag / 3, rep.irrep.level
     points = min(axes.bbox.width, axes.bbox.height) * 72 / axes.figure.dpi
     diameter = min(34, 0.9 * points / (level + 1.5))
-    darkest = max(counts.max(), 4)
+    darkest = max(int(counts.max()), 4)
     dots = axes.scatter(
         t3, y, s=diameter**2, c=counts, cmap="viridis_r", vmin=0.5, vmax=darkest + 0.5,
         linewidths=0, zorder=2, rasterized=len(counts) > _VECTOR_MARKS,

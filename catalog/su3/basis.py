@@ -87,10 +87,10 @@ def states_of(found: Multiplets, two_sigma: Ints | None = None) -> States:
     """Every state of the multiplets or, given `two_sigma`, one state of each."""
     if two_sigma is None:
         sizes = found.two_s + 1
-        step = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+        step: Ints = np.arange(int(sizes.sum())) - np.repeat(np.cumsum(sizes) - sizes, sizes)
         found = Multiplets(*(np.repeat(column, sizes) for column in found))
         two_sigma = np.where(found.p >= found.q, 1, -1) * (found.two_s - 2 * step)
     else:
-        step = (found.two_s - np.where(found.p >= found.q, 1, -1) * two_sigma) // 2
+        step = np.asarray((found.two_s - np.where(found.p >= found.q, 1, -1) * two_sigma) // 2)
     labels = Labels(found.two_s / 2, two_sigma / 2, (found.three_y - two_sigma) / 4)
     return state_table(found.p, found.q, labels, found.first_row + step)

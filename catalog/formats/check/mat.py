@@ -76,7 +76,11 @@ class _Variables:
 
 def read(path: Path) -> Offer:
     with path.open("rb") as file:
-        if file.read(128).startswith((b"#", b"Octave-1", b"\x89HDF", b"MATLAB 7.3")):
+        start = file.read(516)  # -v7.3 is HDF5 after a header of 512 bytes
+        if (
+            start.startswith((b"#", b"Octave-1", b"\x89HDF", b"MATLAB 7.3"))
+            or start[512:] == b"\x89HDF"
+        ):
             raise DamagedError("it is in Octave's own format or MATLAB's -v7.3. Save it with -v7")
         try:
             file.seek(0)

@@ -164,7 +164,7 @@ def _multiplets(
             where += f" AND {column} = ?"
             values.append(value)
     found = _of_irreps(rows(connection, "multiplets", where, *map(int, values)), p, q)
-    if not _is_sound(found, count_multiplets(p, q, two_s, three_y).sum(), two_s, three_y):
+    if not _is_sound(found, int(count_multiplets(p, q, two_s, three_y).sum()), two_s, three_y):
         raise DamagedError("its table of multiplets has been altered")
     return found
 
