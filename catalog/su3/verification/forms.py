@@ -50,13 +50,15 @@ class NoMatricesError(InputError):
 
 def shape_of(value: Any) -> tuple[int, ...] | None:
     if isinstance(value, list | tuple) or getattr(value, "dtype", None) == np.dtype(object):
+        if getattr(value, "shape", None) == ():  # one pickled object, such as None
+            return None
         items = list(value.ravel() if isinstance(value, np.ndarray) and value.size == 8 else value)
         return (len(items), *(shape_of(items[0]) or ())) if items else (0,)
     return getattr(value, "shape", () if isinstance(value, int | float) else None)
 
 
 def in_memory(given: Any) -> Shelf:
-    variables = given if isinstance(given, Mapping) else {"the matrices": given}
+    variables = given if isinstance(given, Mapping) else {"the argument": given}
     named = {str(name): value for name, value in variables.items()}
     return Shelf({name: shape_of(value) for name, value in named.items()}, named.__getitem__)
 
@@ -161,7 +163,9 @@ def _eight(matrices: Any, names: list[str], types: set[Any]) -> list[csr_array]:
         sparse.append(as_sparse(name, matrix))
         types.add(getattr(matrix, "dtype", None))
     if len({matrix.shape for matrix in sparse}) > 1:
-        sizes = ", ".join(f"{name} {m.shape[0]}" for name, m in zip(names, sparse, strict=True))
+        sizes = ", ".join(
+            f"{name} has {m.shape[0]} rows" for name, m in zip(names, sparse, strict=True)
+        )
         raise InputError(f"the matrices differ in size: {sizes}. Give eight of one size")
     return sparse
 

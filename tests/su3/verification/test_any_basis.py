@@ -125,3 +125,13 @@ def test_what_cannot_be_found_or_checked_is_said():
         verify(SEXTET, exact=True)
     with pytest.warns(CatalogWarning, match="states is not checked"):
         assert verify({"F": SEXTET, "f": ADJOINT, "states": ["uu", "ud"]}).irrep == Irrep(2, 0)
+
+
+def test_a_pickled_setting_beside_the_matrices_is_passed_over():
+    report = verify({"F": ADJOINT, "settings": np.array({"seed": 1}), "unset": np.array(None)})
+    assert (report.failures, report.irrep) == ((), Irrep(1, 1))
+
+
+def test_a_matrix_of_another_size_is_named():
+    with pytest.raises(InputError, match="matrix 8 of the argument has 3 rows"):
+        verify([np.eye(2)] * 7 + [np.eye(3)])
