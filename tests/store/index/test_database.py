@@ -1,6 +1,5 @@
 import errno
 import os
-import sqlite3
 from pathlib import Path
 
 import psutil
@@ -32,8 +31,8 @@ def test_the_longest_path_that_is_allowed_works(tmp_path):
 
 
 def test_another_error_in_a_new_index_is_not_called_a_full_disk(monkeypatch):
-    monkeypatch.setattr(draft.Draft, "sealed", lambda _: sqlite3.connect(":memory:").execute("?"))
-    with pytest.raises(StorageError, match="syntax error") as raised:
+    monkeypatch.setattr(draft.Draft, "sealed", lambda self: self._connection.exec_driver_sql("!?"))
+    with pytest.raises(StorageError, match="SQLITE_ERROR") as raised:
         build("new", 1)
     assert "space" not in str(raised.value)
 
