@@ -31,6 +31,7 @@ _FORTRAN_COMPLEX = re.compile(rf"\(\s*([+-]?{_REAL})\s*,\s*\+?(-?{_REAL})\s*\)",
 _IN_BRACKETS = re.compile(rf"\({_REAL}\)")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(?:[EeDd][+-]?\d+)?")
 _COMMENT = re.compile("[#%!]+|//")
+_FAILED_CELL = re.compile(r"#(DIV/0|NUM|VALUE|REF|NULL|NAME|N/A)(?:[!?]|(?<=N/A))")  # no comment
 _LABEL = re.compile(r"(?!nan|inf)([^\W\d]+_?\d?[+-]?)\s*[:=]?", re.IGNORECASE)
 _PLAIN = str.maketrans(dict.fromkeys(';"[]{}|`', " ") | {"−": "-", "\ufeff": "", "\x1a": ""})
 _COARSEST = 5e-4  # half a unit in the third decimal
@@ -155,7 +156,7 @@ def _lines(path: Path) -> Iterator[tuple[int, str, str]]:
         encoding = encoding_of(start.read(4))
     with path.open(encoding=encoding, errors="replace") as file:
         for number, line in enumerate(file, 1):
-            text, comment, *_ = *_COMMENT.split(line, maxsplit=1), ""
+            text, comment, *_ = *_COMMENT.split(_FAILED_CELL.sub(r"\1", line), maxsplit=1), ""
             yield number, text, comment
 
 

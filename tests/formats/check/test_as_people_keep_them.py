@@ -155,7 +155,8 @@ def test_a_mat_file_with_a_matlab_string_a_cell_or_a_struct():
 @pytest.mark.parametrize(
     ("line", "cell", "words"),
     [
-        (0, "#N/A", "line 1 has 2 numbers"),
+        (0, "#N/A", "line 1 has 'N/A'"),
+        (4, "#DIV/0!", "line 5 has 'DIV/0'"),
         (0, "NaN", "line 1 has 'NaN'"),
         (4, "", "line 5 has 5 numbers"),
         (4, "(0.5)", r"line 5 has '\(0.5\)'"),
