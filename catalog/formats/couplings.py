@@ -48,10 +48,11 @@ class Request(NamedTuple):
 def _in_pieces(request: Request, exact: bool) -> Iterator[tuple[States, Any, float]]:
     """Some factors, their signed squares if wanted, and the fraction done with them."""
     table = table_of(request.cg)
-    squares, start = signed_squares(table, request.progress) if exact else None, table.layout.start
+    squares = signed_squares(table, request.progress) if exact else None
     for part in pieces(table.layout.sizes, _FACTORS_AT_ONCE):
-        own = None if squares is None else squares[start[part.start] : start[part.stop]]
-        yield table.records(part), own, start[part.stop] / start[-1]
+        span = table.layout.span(part)
+        own = None if squares is None else squares[span]
+        yield table.records(part), own, span.stop / table.layout.size
 
 
 def _csv(request: Request, path: Path) -> Iterator[float]:

@@ -110,6 +110,14 @@ def state_table(p: Ints | int, q: Ints | int, labels: Labels, row: Ints) -> Stat
     return table
 
 
+def ranges(starts: Any, sizes: Ints) -> Ints:
+    """range(start, start + size) for each pair, end to end."""
+    ends = np.cumsum(sizes)
+    return np.asarray(
+        np.repeat(starts - ends + sizes, sizes) + np.arange(ends[-1] if len(ends) else 0)
+    )
+
+
 def same_bits(first: tuple[NDArray[Any], ...], second: tuple[NDArray[Any], ...]) -> bool:
     """Whether arrays agree pairwise in type and in every bit, so that −0.0 is not 0.0."""
     return all(

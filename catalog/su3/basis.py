@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog.su3.arrays import Ints, Labels, States, state_table
+from catalog.su3.arrays import Ints, Labels, States, ranges, state_table
 from catalog.su3.irrep import Irrep
 
 
@@ -87,7 +87,7 @@ def states_of(found: Multiplets, two_sigma: Ints | None = None) -> States:
     """Every state of the multiplets or, given `two_sigma`, one state of each."""
     if two_sigma is None:
         sizes = found.two_s + 1
-        step: Ints = np.arange(int(sizes.sum())) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+        step = ranges(0, sizes)
         found = Multiplets(*(np.repeat(column, sizes) for column in found))
         two_sigma = np.where(found.p >= found.q, 1, -1) * (found.two_s - 2 * step)
     else:

@@ -1,7 +1,5 @@
 """The Gelfand–Tsetlin basis and de Swart's, which are signed permutations of the paper's."""
 
-import re
-
 import numpy as np
 
 from catalog.errors import InputError
@@ -9,6 +7,7 @@ from catalog.su3.arrays import Csr, Ints, Labels
 from catalog.su3.basis import first_row
 from catalog.su3.contents import Source
 from catalog.su3.irrep import Irrep
+from catalog.su3.labels import spelled_among
 
 BASES = {
     "paper": "the basis of arXiv:0908.3864",
@@ -18,10 +17,8 @@ BASES = {
 
 
 def basis_named(text: object) -> str:
-    letters = re.sub(r"[\W_]", "", str(text).lower())
-    for name in BASES:
-        if letters == name.replace("-", ""):
-            return name
+    if name := spelled_among(BASES, text):
+        return name
     raise InputError(f"There is no basis {text!r}. Choose 'paper', 'gt' or 'de-swart'")
 
 

@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 import unicodedata
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -106,3 +107,9 @@ def triality_named(value: object) -> int:
     if (number := _fraction(value)) not in (-1, 0, 1, 2):
         raise InputError(f"triality = {value!r} is not allowed. Give 0, 1 or 2, or -1 for 2")
     return int(number or 0) % 3
+
+
+def spelled_among(names: Iterable[str], text: object) -> str | None:
+    """The name that the text spells, in any case and with any punctuation."""
+    letters = re.sub(r"[\W_]", "", str(text).lower())
+    return next((name for name in names if name.replace("-", "") == letters), None)

@@ -27,7 +27,8 @@ def _named(given: object, order: tuple[str, ...]) -> dict[str, Any]:
     return {}
 
 
-def _a_and_b(irrep: Irrep, two_s: int, three_y: int) -> tuple[int, int] | None:
+def multiplet_at(irrep: Irrep, two_s: int, three_y: int) -> tuple[int, int] | None:
+    """(a, b), if the irrep has a multiplet with this 2s and 3Y."""
     a, remainder = divmod(3 * two_s + three_y + 2 * (irrep.p - irrep.q), 6)
     exists = not remainder and 0 <= a <= irrep.p and 0 <= two_s - a <= irrep.q
     return (a, two_s - a) if exists else None
@@ -41,7 +42,7 @@ def multiplet_in(irrep: Irrep, multiplet: object) -> tuple[int, int]:
             f"{multiplet!r} is no multiplet. Give (isospin, hypercharge), such as ('1/2', 1)"
         )
     two_s, three_y = doubled_spin(named["s"]), tripled(named["y"], "y")
-    if (found := _a_and_b(irrep, two_s, three_y)) is None:
+    if (found := multiplet_at(irrep, two_s, three_y)) is None:
         raise NotFoundError(
             f"{irrep} has no multiplet (s, y) = ({fraction_text(two_s / 2)}, "
             f"{fraction_text(three_y / 3)}). List them: su3cat show {irrep.p},{irrep.q} --generate"
@@ -64,7 +65,7 @@ def state_in(irrep: Irrep, state: object) -> tuple[int, int, int]:
     if len(set(three_y.values())) > 1:
         raise InputError(f"In {state!r}, y is not (4 u3 + 2 sigma)/3. Give only one of u3 and y")
     third, hypercharge = next(iter(three_y.items()))
-    found, (step, odd) = _a_and_b(irrep, two_s, hypercharge), divmod(two_s - two_sigma, 2)
+    found, (step, odd) = multiplet_at(irrep, two_s, hypercharge), divmod(two_s - two_sigma, 2)
     if found is None or odd or not 0 <= step <= two_s:
         value = hypercharge / 3 if third == "y" else (hypercharge - two_sigma) / 4
         labels = ", ".join(map(fraction_text, (two_s / 2, two_sigma / 2, value)))

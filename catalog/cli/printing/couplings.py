@@ -11,14 +11,15 @@ from catalog.cli.printing import progress
 from catalog.cli.printing.encoding import root_sign
 from catalog.cli.printing.output import irrep_json, print_json_lists, table_lines
 from catalog.su3.coupling import display, su2
-from catalog.su3.coupling.conventions import own_basis
+from catalog.su3.coupling.conventions import placed
 from catalog.su3.coupling.coupling import Coupling, is_whole, table_of
 from catalog.su3.coupling.exact import signed_squares
 from catalog.su3.coupling.layout import pieces
 from catalog.su3.coupling.table import FACTOR
-from catalog.su3.gelfand_tsetlin import BASES, place
+from catalog.su3.gelfand_tsetlin import BASES
 from catalog.su3.irrep import Irrep
 from catalog.su3.labels import fraction_text
+from catalog.su3.states import multiplet_at
 
 _FACTORS_AT_ONCE = 2**14
 
@@ -82,10 +83,8 @@ def print_factors_json(cg: Coupling, exact: bool) -> None:
 
 def _signs(cg: Coupling, irrep: Irrep, basis: str, two_s: int, three_y: int) -> list[int]:
     """Those of a multiplet's states by falling σ, relative to the convention's own basis."""
-    a = (3 * two_s + three_y + 2 * (irrep.p - irrep.q)) // 6
-    labels = np.array(a), np.array(two_s - a), np.arange(two_s + 1)
-    signs = place(irrep, basis, *labels)[1] * place(irrep, own_basis(cg.convention), *labels)[1]
-    return list(signs.tolist())
+    a, b = map(np.array, multiplet_at(irrep, two_s, three_y) or ())
+    return list(placed(irrep, basis, cg.convention, a, b, np.arange(two_s + 1))[1].tolist())
 
 
 def _sums(

@@ -29,6 +29,13 @@ def boxes(irrep: Irrep) -> int:
     return irrep.p + 2 * irrep.q
 
 
+def full_columns(first: Irrep, second: Irrep, term: Irrep) -> int:
+    """What to add to a term's own k and l to get its block in the product. It is also how far the
+    term's top lies below that of the product.
+    """
+    return (boxes(first) + boxes(second) - boxes(term)) // 3
+
+
 @lru_cache(maxsize=16)
 def census(first: Irrep, second: Irrep) -> Census:
     """A multiplet (k, l) has as many rows as the product has such multiplets, and a term with the

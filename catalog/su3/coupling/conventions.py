@@ -1,13 +1,14 @@
 """The three conventions' signs, and the exchange of the two factors. Neither changes a digit."""
 
-import re
-
 import numpy as np
 
 from catalog.errors import InputError
 from catalog.su3.arrays import Floats, Ints
 from catalog.su3.coupling.layout import Layout, find, key_of, pieces
 from catalog.su3.coupling.table import Table
+from catalog.su3.gelfand_tsetlin import place
+from catalog.su3.irrep import Irrep
+from catalog.su3.labels import spelled_among
 
 CATALOG, DE_SWART, DRAAYER_AKIYAMA = CONVENTIONS = ("catalog", "de-swart", "draayer-akiyama")
 
@@ -19,16 +20,19 @@ def convention_named(text: object) -> str:
     >>> convention_named("de Swart"), convention_named("Draayer–Akiyama")
     ('de-swart', 'draayer-akiyama')
     """
-    letters = re.sub(r"[\W_]", "", str(text).lower())
-    for name in CONVENTIONS:
-        if letters == name.replace("-", ""):
-            return name
+    if name := spelled_among(CONVENTIONS, text):
+        return name
     raise InputError(f"There is no convention {text!r}. Choose from {', '.join(CONVENTIONS)}")
 
 
-def own_basis(convention: str) -> str:
-    """The basis in which a factor times the SU(2) coefficient is the whole coefficient."""
-    return "gt" if convention == CATALOG else "de-swart"
+def placed(
+    irrep: Irrep, basis: str, convention: str, a: Ints, b: Ints, step: Ints
+) -> tuple[Ints, Ints]:
+    """`place`, with signs relative to the convention's own basis: the one in which a factor times
+    the SU(2) coefficient is the whole coefficient.
+    """
+    row, sign = place(irrep, basis, a, b, step)
+    return row, sign * place(irrep, "gt" if convention == CATALOG else "de-swart", a, b, step)[1]
 
 
 def _parity(n: Ints) -> Ints:
@@ -55,19 +59,24 @@ def _at_widest(layout: Layout, values: Floats, by_second: bool = False) -> tuple
 
 def _multiply(layout: Layout, values: Floats, of_column: Ints, of_row: Ints | None = None) -> None:
     for part in pieces(layout.sizes, _FACTORS_AT_ONCE):
-        factors = values[layout.start[part.start] : layout.start[part.stop]]
+        factors = values[layout.span(part)]
         factors *= np.repeat(of_column[part], layout.sizes[part])
         if of_row is not None:
             factors *= of_row[layout.rows_of(part)]
         factors += 0  # turns −0.0 into 0.0
 
 
+def de_swart_signs(layout: Layout) -> tuple[Ints, Ints]:
+    """(−1)^b of each column and (−1)^(b1 + b2) of each row, to or from Gelfand–Tsetlin signs."""
+    row = layout.rows.labels()
+    return _parity(layout.j), _parity(layout.first.q + layout.second.q - row.l1 - row.l2)
+
+
 def with_signs(layout: Layout, values: Floats, convention: str) -> Table:
     """The convention's table, in place, from its copies in Gelfand–Tsetlin signs."""
     first, second = layout.first, layout.second
-    if convention != CATALOG:  # (−1)^(b1 + b2 + b)
-        row = layout.rows.labels()
-        _multiply(layout, values, _parity(layout.j), _parity(first.q + second.q - row.l1 - row.l2))
+    if convention != CATALOG:
+        _multiply(layout, values, *de_swart_signs(layout))
     if convention == DRAAYER_AKIYAMA:
         row = layout.rows.labels(layout.rows_of(layout.top))
         factors, rows = _leading(layout, values, layout.top, -key_of(row.k1 + row.l1, row.x))

@@ -46,9 +46,7 @@ def _rotate_copies(table: Table) -> None:
     )
     for leader, count in zip(np.flatnonzero(layout.rho == 2) - 1, repeated.values(), strict=True):
         columns = layout.columns_of(slice(leader, leader + count))
-        held = table.values[layout.start[columns.start] : layout.start[columns.stop]].reshape(
-            count, -1
-        )
+        held = table.values[layout.span(columns)].reshape(count, -1)
         new, top = (
             values[done : (done := done + held.size)].reshape(held.shape),
             layout.sizes[columns.start],

@@ -16,11 +16,11 @@ from catalog.limits import check_dense, within_memory
 from catalog.su3.arrays import States, same_bits
 from catalog.su3.coupling import display, exact, su2
 from catalog.su3.coupling.census import census, chosen_terms, title
-from catalog.su3.coupling.conventions import own_basis
+from catalog.su3.coupling.conventions import placed
 from catalog.su3.coupling.layout import Layout
 from catalog.su3.coupling.table import Table
 from catalog.su3.coupling.terms import copies_of, copy_of
-from catalog.su3.gelfand_tsetlin import basis_named, place
+from catalog.su3.gelfand_tsetlin import basis_named
 from catalog.su3.group.unitary import finite_array
 from catalog.su3.irrep import Irrep, IrrepLike
 from catalog.su3.states import StateLike, multiplet_in, state_in
@@ -107,10 +107,7 @@ class Coupling:
 
         A state is (s, sigma, u3), a row of `rep.states`, or a mapping of s, sigma, and u3 or y.
         """
-        copy, bases = (
-            copy_of(self._layout, irrep, rho),
-            (basis_named(basis), own_basis(self.convention)),
-        )
+        copy, basis = copy_of(self._layout, irrep, rho), basis_named(basis)
         irreps = self._irreps(copy)
         states = [state_in(*pair) for pair in zip(irreps, (state1, state2, state), strict=True)]
         value = self._factor(copy, [(a, b) for a, b, _ in states], exact)
@@ -119,7 +116,7 @@ class Coupling:
         if value and j1 + j2 - j == 2 * (step1 + step2 - step):
             square = su2.signed_square(j1, j2, j, step1, step2)
         for one, labels in zip(irreps, states, strict=True):
-            square *= math.prod(int(place(one, name, *map(np.array, labels))[1]) for name in bases)
+            square *= int(placed(one, basis, self.convention, *map(np.array, labels))[1])
         if exact:
             return _radical(value * square)
         return value * math.copysign(math.sqrt(abs(square)), square) + 0.0

@@ -8,12 +8,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from catalog.limits import check_dense
-from catalog.su3.arrays import Floats, Ints
-from catalog.su3.coupling.conventions import own_basis
-from catalog.su3.coupling.layout import RowLabels, key_of, ranges
+from catalog.su3.arrays import Floats, Ints, ranges
+from catalog.su3.coupling.conventions import placed
+from catalog.su3.coupling.layout import RowLabels, key_of
 from catalog.su3.coupling.su2 import clebsch_gordan
 from catalog.su3.coupling.table import Table
-from catalog.su3.gelfand_tsetlin import place
 from catalog.su3.irrep import Irrep
 
 _BYTES_PER_ENTRY = 12
@@ -27,8 +26,7 @@ class _States:
         sizes = irrep.p - i + b + 1
         self.start = np.cumsum(sizes) - sizes
         states = np.repeat(irrep.p - i, sizes), np.repeat(b, sizes), ranges(0, sizes)
-        self.row, sign = place(irrep, basis, *states)
-        self.sign = sign * place(irrep, own_basis(convention), *states)[1]
+        self.row, self.sign = placed(irrep, basis, convention, *states)
 
 
 class Isometry:
@@ -85,7 +83,7 @@ class Isometry:
             "The sparse matrix, of {:,} × {:,},".format(*self.shape),
             "Ask for one term, or use cg.apply(vectors) or cg.coefficient(…), which never form it",
         )
-        values = self._table.values[layout.start[columns.start] : layout.start[columns.stop]]
+        values = self._table.values[layout.span(columns)]
         row = layout.rows.labels(layout.rows_of(columns)[nonzero := np.flatnonzero(values)])
         start, target, sign = self._coupled_states()
         start, values = np.repeat(start, layout.sizes[columns])[nonzero], values[nonzero]

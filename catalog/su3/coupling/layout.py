@@ -18,21 +18,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from catalog.su3.arrays import Ints
+from catalog.su3.arrays import Ints, ranges
 from catalog.su3.coupling.census import boxes
 from catalog.su3.irrep import Irrep
 
 # A key packs labels into digits of this base, with room for one step past the level limit.
 _BASE = 512
 ABSENT = 2**30  # an index past the end of any array here
-
-
-def ranges(starts: Any, sizes: Ints) -> Ints:
-    """range(start, start + size) for each pair, end to end."""
-    ends = np.cumsum(sizes)
-    return np.asarray(
-        np.repeat(starts - ends + sizes, sizes) + np.arange(ends[-1] if len(ends) else 0)
-    )
 
 
 def pieces(sizes: Ints, most: int) -> Iterator[slice]:
@@ -198,6 +190,10 @@ class Layout:
     def rows_of(self, columns: Ints | slice) -> Ints:
         """The row of each factor of these columns."""
         return self.rows.of_blocks(self.block[columns])
+
+    def span(self, columns: slice) -> slice:
+        """Where the factors of a run of columns are stored."""
+        return slice(self.start[columns.start], self.start[columns.stop])
 
     def places_of(self, columns: Ints) -> Ints:
         """Where the factors of these columns are stored."""

@@ -12,11 +12,11 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from catalog.limits import within_memory
-from catalog.su3.arrays import Floats, Ints
+from catalog.su3.arrays import Floats, Ints, ranges
 from catalog.su3.coupling import su2
-from catalog.su3.coupling.census import boxes, check_levels, chosen_terms
+from catalog.su3.coupling.census import check_levels, chosen_terms, full_columns
 from catalog.su3.coupling.conventions import DRAAYER_AKIYAMA, convention_named
-from catalog.su3.coupling.layout import Layout, Rows, find, key_of, pieces, ranges
+from catalog.su3.coupling.layout import Layout, Rows, find, key_of, pieces
 from catalog.su3.coupling.recursion.factors import computed
 from catalog.su3.irrep import Irrep, IrrepLike, as_irrep
 from catalog.su3.products import multiplicity
@@ -37,13 +37,6 @@ _couplings: LRUCache[object, _Part] = LRUCache(
     _COUPLING_BYTES, lambda part: part.factors.nbytes + part.rows.keys.nbytes + 2000
 )
 _lock = Lock()
-
-
-def _full_columns(first: Irrep, second: Irrep, term: Irrep) -> int:
-    """What to add to a term's own k and l to get its block in the product. It is also how far the
-    term's top lies below that of the product.
-    """
-    return (boxes(first) + boxes(second) - boxes(term)) // 3
 
 
 def _part(first: Irrep, second: Irrep, term: Irrep, convention: str, depth: int = 0) -> _Part:
@@ -90,10 +83,10 @@ def _overlap(
     shape = _copies((a, b, e), (e, c, d), (u, c, f), right)
     if not all(shape):
         return np.zeros(shape)
-    ab = _part(a, b, e, convention, _full_columns(e, c, d))
-    uc = _part(u, c, f, convention, _full_columns(*right))
+    ab = _part(a, b, e, convention, full_columns(e, c, d))
+    uc = _part(u, c, f, convention, full_columns(*right))
     ec, wf = _part(e, c, d, convention), _part(*right, convention)
-    n_e, n_f, l_d = _full_columns(a, b, e), _full_columns(u, c, f), _full_columns(*right) + d.q
+    n_e, n_f, l_d = full_columns(a, b, e), full_columns(u, c, f), full_columns(*right) + d.q
 
     outer = ec.rows.labels(slice(ec.rows.start[1]))
     blocks = find(ab.rows.blocks, key_of(outer.k1 + n_e, outer.l1 + n_e))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.limits import check_dense, within_memory
-from catalog.su3.arrays import Floats, States
-from catalog.su3.coupling.layout import Layout, pieces, ranges
+from catalog.su3.arrays import Floats, States, ranges
+from catalog.su3.coupling.layout import Layout, pieces
 
 FACTOR = np.dtype(
     [(name, "i8") for name in ("p", "q", "rho")]

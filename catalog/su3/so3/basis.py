@@ -6,8 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from catalog.limits import within_memory
-from catalog.su3.arrays import Complexes, States
-from catalog.su3.coupling.layout import ranges
+from catalog.su3.arrays import Complexes, States, ranges
 from catalog.su3.gelfand_tsetlin import patterns, place
 from catalog.su3.group.multiplet_rotations import Ladders
 from catalog.su3.group.unitary import Euler

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 from catalog.limits import check_dense
 from catalog.su3.arrays import Floats, Ints, States
 from catalog.su3.coupling import su2
+from catalog.su3.coupling.conventions import CATALOG, de_swart_signs
 from catalog.su3.coupling.layout import key_of
 from catalog.su3.coupling.table import Table
 from catalog.su3.irrep import Irrep
@@ -49,19 +50,13 @@ class _Product:
             layout.columns_of(copies),
             layout.columns_of(slice(copies.start, copies.start + 1)),
         )
-        values = table.values[layout.start[columns.start] : layout.start[columns.stop]]
+        values = table.values[layout.span(columns)]
         rows = layout.rows_of(one)
         self.factors = values.reshape(-1, len(rows)).T
-        if table.convention != "catalog":
-            row = layout.rows.labels(rows)
-            b = (
-                layout.first.q
-                - row.l1
-                + layout.second.q
-                - row.l2
-                + np.repeat(layout.j[one], layout.sizes[one])
-            )
-            self.factors = self.factors * (-1.0) ** b[:, None]
+        if table.convention != CATALOG:
+            of_column, of_row = de_swart_signs(layout)
+            signs = np.repeat(of_column[one], layout.sizes[one]) * of_row[rows]
+            self.factors = self.factors * signs[:, None]
         self.labels = np.array(layout.rows.spins_and_hypercharges(rows))
         spins = self.labels[::2]
         _, first, inverse = np.unique(key_of(*spins), return_index=True, return_inverse=True)

@@ -20,7 +20,7 @@ from catalog.su3.arrays import Csr, Floats, Ints, same_bits
 from catalog.su3.operators import DIAGONAL, INDEPENDENT, RAISING_OF
 from catalog.su3.representation import Representation, contents
 from catalog.su3.verification.relations import Term
-from catalog.su3.verification.residuals import Residuals, largest
+from catalog.su3.verification.residuals import TRANSPOSE_OF, Residuals, largest
 
 
 class _Layer(NamedTuple):
@@ -110,16 +110,17 @@ class Layered(Residuals):
         It then satisfies the equations if these do. Only its long sums are formed again: they
         round otherwise in its order, and its residual is stored, so must be what it is alone.
         """
-        partners = {raising: lowering for lowering, raising in RAISING_OF.items()}
         layers = {
             name: [x._replace(values=-x.values) for x in reversed(self._layers[other])]
-            for name, other in (RAISING_OF | partners | {name: name for name in DIAGONAL}).items()
+            for name, other in (TRANSPOSE_OF | {name: name for name in DIAGONAL}).items()
         }
         for name in DIAGONAL:
             ours = contents(self._rep).arrays(name)
             if not same_bits(contents(rep).arrays(name), ours._replace(data=-ours.data)):
                 return None
-        if all(_is_made_of(contents(rep).arrays(name), layers[name]) for name in partners):
+        if all(
+            _is_made_of(contents(rep).arrays(name), layers[name]) for name in RAISING_OF.values()
+        ):
             self._products.clear()
             return Layered(rep, layers, conjugate=self)
         return None

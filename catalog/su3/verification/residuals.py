@@ -11,7 +11,7 @@ from catalog.su3.arrays import Floats, Ints
 from catalog.su3.operators import RAISING_OF
 from catalog.su3.verification.relations import Relation, Term
 
-_TRANSPOSE_OF = RAISING_OF | {raising: lowering for lowering, raising in RAISING_OF.items()}
+TRANSPOSE_OF = RAISING_OF | {raising: lowering for lowering, raising in RAISING_OF.items()}
 
 
 def largest(values: Floats) -> float:
@@ -57,7 +57,7 @@ class Residuals(ABC):
     def commutator(self, relation: Relation) -> float:
         """Where the form holds exactly, a relation and its transpose are one check."""
         pair = relation.terms[0][1]
-        transposed = frozenset(_TRANSPOSE_OF.get(name, name) for name in pair)
+        transposed = frozenset(TRANSPOSE_OF.get(name, name) for name in pair)
         if transposed in self._known and not any(self.form.values()):
             return self._known[transposed]
         return self._known.setdefault(frozenset(pair), self.of_sum(relation.terms))

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.su3.arrays import Ints
-from catalog.su3.coupling.layout import ABSENT, Layout, find, key_of, pieces, ranges
+from catalog.su3.arrays import Ints, ranges
+from catalog.su3.coupling.layout import ABSENT, Layout, find, key_of, pieces
 from catalog.su3.coupling.recursion.integers import Vector, impossible
 from catalog.su3.coupling.su2 import FACTORIALS
 

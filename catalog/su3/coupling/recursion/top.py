@@ -16,7 +16,7 @@ from fractions import Fraction
 from math import comb, gcd, perm
 from operator import mul
 
-from catalog.su3.coupling.census import boxes
+from catalog.su3.coupling.census import full_columns
 from catalog.su3.coupling.recursion.integers import (
     Vector,
     dot,
@@ -34,7 +34,7 @@ Seeds = dict[int, int]
 
 
 def _top_block(first: Irrep, second: Irrep, term: Irrep) -> tuple[int, int]:
-    l = (boxes(first) + boxes(second) - term.p + term.q) // 3
+    l = full_columns(first, second, term) + term.q
     return l + term.p, l
 
 
