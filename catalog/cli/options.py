@@ -61,7 +61,7 @@ def representation(text: str, folder: str | None, basis: str, generate: bool) ->
 
     irrep = as_irrep(text)
     if generate:
-        return catalog.generate(irrep.p, irrep.q).in_basis(basis)
+        return catalog.generate(irrep).in_basis(basis)
     with or_generate():
         return opened(folder)[irrep].in_basis(basis)
 

@@ -77,9 +77,8 @@ def states(
     from catalog.su3.irrep import as_irrep
 
     one = None if irrep is None else as_irrep(irrep)
-    p, q = (None, None) if one is None else (one.p, one.q)
     cat = opened(folder)
-    found = cat.iter_states(p=p, q=q, s=s, sigma=sigma, u3=u3, y=y, max_level=max_level)
+    found = cat.iter_states(one, s=s, sigma=sigma, u3=u3, y=y, max_level=max_level)
     if not print_states(found, as_json):
         filters = describe({"s =": s, "sigma =": sigma, "u3 =": u3, "y =": y, "p+q ≤": max_level})
         where = f"the catalog at {cat.path}, which holds {cat.info()['holds']}"

@@ -74,10 +74,8 @@ def draw_weights(axes: Any, rep: Representation) -> None:
 
 
 def _blocks(figure: Figure, rep: Representation) -> str:
-    constants, spins = (
-        rep.block_constants(),
-        [two_s for two_s, _ in multiplet_order(contents(rep).labels)],
-    )
+    constants, multiplets = rep.block_constants(), multiplet_order(contents(rep).labels)
+    spins = [two_s for two_s, _ in multiplets]
     by_region = defaultdict(list)
     for i, j in constants:
         by_region[region(rep.irrep, spins[i - 1], spins[j - 1])].append((i, j))
@@ -113,9 +111,7 @@ def _blocks(figure: Figure, rep: Representation) -> str:
     ticks = range(1, count + 1, step)
     names = [
         f"{i}: ({fraction_text(two_s / 2)}, {fraction_text(three_y / 3)})".replace("-", "−")
-        for i, (two_s, three_y) in zip(
-            ticks, multiplet_order(contents(rep).labels)[::step], strict=True
-        )
+        for i, (two_s, three_y) in zip(ticks, multiplets[::step], strict=True)
     ]
     axes.set_xticks(ticks, names, rotation=90)
     axes.set_yticks(ticks, names)

@@ -138,11 +138,8 @@ class Catalog:
         >>> Catalog().states(sigma="1/2", u3=0, max_level=2)[["p", "q", "row"]].tolist()
         [(0, 2, 2), (1, 0, 1)]
         """
-        wanted, irreps = (
-            StateFilter.of(s, sigma, u3, y),
-            searched(self._folder, self._index, irrep, p, q, max_level),
-        )
-
+        wanted = StateFilter.of(s, sigma, u3, y)
+        irreps = searched(self._folder, self._index, irrep, p, q, max_level)
         return gathered(self._index, irreps, wanted)
 
     def iter_states(
@@ -163,12 +160,8 @@ class Catalog:
         27
         """
         wanted = StateFilter.of(s, sigma, u3, y)
-        return map(
-            wanted.states,
-            in_pieces(
-                self._index, searched(self._folder, self._index, irrep, p, q, max_level), wanted
-            ),
-        )
+        irreps = searched(self._folder, self._index, irrep, p, q, max_level)
+        return map(wanted.states, in_pieces(self._index, irreps, wanted))
 
     def couplings(
         self, into: IrrepLike | None = None, *, max_level: int | None = None

@@ -61,7 +61,8 @@ def searched(
     if one is not None:
         if p is not None or q is not None:
             raise InputError("An irrep, and p or q too, were given. Give one or the other")
-        p, q = as_irrep(one).p, as_irrep(one).q
+        named = as_irrep(one)
+        p, q = named.p, named.q
     p, q, level = bound(p, "p"), bound(q, "q"), bound(max_level, "max_level")
     if p is not None and q is not None:
         irreps = [as_irrep((p, q))]

@@ -9,7 +9,6 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -205,8 +204,9 @@ def read(path: Path) -> Offer:
     stacked = csr_array((np.array(values), (rows, columns)), shape=(8 * dim, dim))
     matrices = [stacked[n * dim : (n + 1) * dim] for n in range(8)]
     names = [numbers.labels.get(numbers.skipped + n * dim * dim, "") for n in range(8)]
-    offer = offer_on(in_memory(matrices))._replace(variables="")
-    with suppress(NoMatricesError):
+    try:
         offer = offer_on(in_memory(dict(zip(names, matrices, strict=True))))
+    except NoMatricesError:
+        offer = offer_on(in_memory(matrices))._replace(variables="")
     precision = _precision(values, max((entry[2] for entry in entries), default=0))
     return offer._replace(claim=numbers.promise, precision=precision)

@@ -88,9 +88,9 @@ class Index:
 
     def records(self) -> Records:
         """Every entry in order. The dictionary is shared: callers must not change it."""
-        return self._ask(self._records)
+        return self._ask(self._listed).records
 
-    def _records(self, connection: Connection) -> Records:
+    def _listed(self, connection: Connection) -> _Listing:
         seal, listing = stored_seal(connection), self._listing
         if listing is None or listing.seal != seal:
             found = entry_rows(connection)
@@ -99,7 +99,7 @@ class Index:
             records = (schema.record_of(kind(row[: kind.KEY_SIZE]), row) for kind, row in found)
             factors = sum(row[kind.KEY_SIZE] for kind, row in found if kind is CouplingEntry)
             listing = self._listing = _Listing(seal, {r.entry: r for r in records}, factors)
-        return listing.records
+        return listing
 
     def record(self, entry: Entry) -> Record | None:
         """One entry's record, unchecked but for its absence: the file must match its hash."""
@@ -111,7 +111,7 @@ class Index:
                 ):
                     if isinstance((record := schema.record_of(entry, row)).sha256, str):
                         return record
-            return self._records(connection).get(entry)
+            return self._listed(connection).records.get(entry)
 
         return self._ask(question)
 
@@ -119,7 +119,8 @@ class Index:
         """The stored products that hold an irrep, which must be those that the rule gives."""
 
         def question(connection: Connection) -> list[CouplingEntry]:
-            stored, term = of_kind(CouplingEntry, self._records(connection)), (irrep.p, irrep.q)
+            stored = of_kind(CouplingEntry, self._listed(connection).records)
+            term = irrep.p, irrep.q
             found = rows(connection, "coupling_terms", "p = ? AND q = ?", *term) if stored else []
             counts = {
                 e: multiplicity((e.key[0], e.key[1]), (e.key[2], e.key[3]), term) for e in stored
@@ -132,13 +133,7 @@ class Index:
 
     def factors(self) -> int:
         """How many isoscalar factors the stored products have."""
-
-        def question(connection: Connection) -> int:
-            self._records(connection)
-            assert self._listing is not None
-            return self._listing.factors
-
-        return self._ask(question)
+        return self._ask(self._listed).factors
 
     def multiplets(
         self, irreps: list[Irrep], two_s: int | None, three_y: int | None

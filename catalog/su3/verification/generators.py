@@ -131,9 +131,9 @@ def examine_in_turn(
     reps: Iterable[Representation],
 ) -> Iterator[tuple[Representation, VerifyReport]]:
     """An irrep that follows its conjugate shares the work of taking the matrices apart."""
-    last: tuple[Irrep, Layered] | None = None
+    waiting: dict[Irrep, Layered] = {}  # the last one, under the name of its conjugate
     for rep in reps:
-        is_conjugate = last is not None and last[0] == rep.irrep.conjugate
-        layered = (last and is_conjugate and last[1].of_conjugate(rep)) or Layered.of(rep)
-        last = (rep.irrep, layered) if layered and rep.irrep.p < rep.irrep.q else None
+        conjugate = waiting.get(rep.irrep)
+        layered = (conjugate and conjugate.of_conjugate(rep)) or Layered.of(rep)
+        waiting = {rep.irrep.conjugate: layered} if layered and rep.irrep.p < rep.irrep.q else {}
         yield rep, examine(layered or rep, rep.irrep, contents(rep).labels)
