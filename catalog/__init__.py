@@ -4,9 +4,7 @@ The names in `__all__` are the public interface; every submodule is private. Eac
 on first use, so that a command or a worker loads only the libraries that it needs.
 """
 
-import sys as _sys
 from importlib import import_module as _import_module
-from importlib.machinery import ModuleSpec as _ModuleSpec
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from catalog.errors import (
@@ -105,20 +103,6 @@ else:
     def __dir__() -> list[str]:
         return __all__
 
-
-class _OldPathFinder:
-    """Finds the modules that old pickles name. Python asks it last, when no real one exists."""
-
-    @staticmethod
-    def find_spec(name: str, path: object = None, target: object = None) -> _ModuleSpec | None:
-        if not name.startswith("catalog."):
-            return None
-        from catalog.old_paths import spec_for
-
-        return spec_for(name)
-
-
-_sys.meta_path.append(_OldPathFinder)
 
 __all__ = [
     "AuditReport",

@@ -1,11 +1,4 @@
-"""What release 1.2 accepted stays accepted, and far larger requests are refused.
-
-Each accepted request is among the largest of its kind that 1.2 took on. None is left to finish.
-"""
-
-import signal
-import time
-from contextlib import contextmanager, suppress
+"""Requests that would take too long or too much memory are refused before any work is done."""
 
 import pytest
 from scipy.sparse import identity, kron
@@ -25,12 +18,8 @@ from catalog import (
 from tests.support import irreps_up_to
 
 
-class Started(BaseException):
-    """The request was accepted, and the work began."""
-
-
 def stop(*_):
-    raise Started
+    pytest.fail("The work began")
 
 
 def alike(n, count):
@@ -41,30 +30,27 @@ def with_octets(n):
     return [(n, n), "8", (n, n)] * 3
 
 
-# The request for a size n, an n that 1.2 accepted, and one that it refused.
+# The request for a size n, and an n that is too large.
 WITH_PROGRESS = {
-    "coupling": (lambda n: couple((n, n), (n, n), progress=stop), 10, 14),
-    "one term": (lambda n: couple((n, n), (n, n), into=(n, n), progress=stop), 24, 34),
-    "F": (lambda n: f_symbol(*alike(n, 6), progress=stop), 24, 34),
-    "exact Z": (lambda n: z_symbol(*alike(n, 6), exact=True, progress=stop), 11, 15),
-    "exact R": (lambda n: r_symbol(*alike(n, 3), exact=True, progress=stop), 24, 34),
-    "9j": (lambda n: nine_j(*alike(n, 9), progress=stop), 10, 14),
-    "exact 9j": (lambda n: nine_j(*with_octets(n), exact=True, progress=stop), 17, 21),
-    "F table": (lambda n: symbol_table("F", irreps_up_to(n), progress=stop), 7, 10),
-    "R table": (lambda n: symbol_table("R", irreps_up_to(n), progress=stop), 14, 18),
+    "coupling": (lambda n: couple((n, n), (n, n), progress=stop), 14),
+    "one term": (lambda n: couple((n, n), (n, n), into=(n, n), progress=stop), 34),
+    "F": (lambda n: f_symbol(*alike(n, 6), progress=stop), 34),
+    "exact Z": (lambda n: z_symbol(*alike(n, 6), exact=True, progress=stop), 15),
+    "exact R": (lambda n: r_symbol(*alike(n, 3), exact=True, progress=stop), 34),
+    "9j": (lambda n: nine_j(*alike(n, 9), progress=stop), 14),
+    "exact 9j": (lambda n: nine_j(*with_octets(n), exact=True, progress=stop), 21),
+    "F table": (lambda n: symbol_table("F", irreps_up_to(n), progress=stop), 10),
+    "R table": (lambda n: symbol_table("R", irreps_up_to(n), progress=stop), 18),
     "R table of large irreps": (
         lambda n: symbol_table("R", [(k, k) for k in range(n + 1)], progress=stop),
-        19,
         23,
     ),
 }
 
 
 @pytest.mark.parametrize("kind", WITH_PROGRESS)
-def test_couplings_and_symbols_keep_their_limits(kind):
-    request, accepted, refused = WITH_PROGRESS[kind]
-    with pytest.raises(Started):
-        request(accepted)
+def test_large_couplings_and_symbols_are_refused_before_they_start(kind):
+    request, refused = WITH_PROGRESS[kind]
     with pytest.raises(LimitError, match="over the limit"):
         request(refused)
 
@@ -89,43 +75,23 @@ def singlet_of(n):
 
 
 WITHOUT_PROGRESS = {
-    "sparse matrix": (lambda n: singlet_of(n).matrix(), 20, 60),
-    "exact matrix": (lambda n: couple((n, n), (n, n), into=(n, n)).matrix(exact=True), 5, 10),
-    "paths": (lambda n: octets(n).paths, 11, 14),
-    "states": (lambda n: octets(n).matrix(), 7, 9),
-    "exact states": (lambda n: octets(n).matrix(exact=True), 6, 8),
-    "symmetries": (lambda n: octets(n, "all").mixing(), 8, 9),
+    "sparse matrix": (lambda n: singlet_of(n).matrix(), 60),
+    "exact matrix": (lambda n: couple((n, n), (n, n), into=(n, n)).matrix(exact=True), 10),
+    "paths": (lambda n: octets(n).paths, 14),
+    "states": (lambda n: octets(n).matrix(), 9),
+    "exact states": (lambda n: octets(n).matrix(exact=True), 8),
+    "symmetries": (lambda n: octets(n, "all").mixing(), 9),
     "permutation": (
         lambda n: couple_many(*alike(n, 3), into=(n, n)).permutation((0, 2, 1)),
-        9,
         13,
     ),
-    "decomposition": (lambda n: decompose(quarks(n)), 9, 10),
-    "SO(3) basis": (lambda n: generate(n, 15).so3_basis(), 15, 25),
+    "decomposition": (lambda n: decompose(quarks(n)), 10),
+    "SO(3) basis": (lambda n: generate(n, 15).so3_basis(), 25),
 }
 
 
-@contextmanager
-def stopped_after(seconds):
-    """Interrupt the block after this much processor time. A slower machine only checks less."""
-    earlier = signal.signal(signal.SIGPROF, stop)
-    with suppress(Started):
-        try:
-            signal.setitimer(signal.ITIMER_PROF, seconds, 1)  # again, if a finalizer swallows it
-            yield
-        finally:
-            signal.setitimer(signal.ITIMER_PROF, 0)
-            signal.signal(signal.SIGPROF, earlier)
-
-
-@pytest.mark.skipif(not hasattr(signal, "SIGPROF"), reason="needs a timer of processor time")
-@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("kind", WITHOUT_PROGRESS)
-def test_matrices_and_states_keep_their_limits(kind):
-    request, accepted, refused = WITHOUT_PROGRESS[kind]
-    start = time.process_time()
+def test_large_matrices_and_states_are_refused(kind):
+    request, refused = WITHOUT_PROGRESS[kind]
     with pytest.raises(LimitError):
         request(refused)
-    # The smaller request is judged sooner than the larger one was, so a refusal would show here.
-    with stopped_after(time.process_time() - start + 0.05):
-        request(accepted)

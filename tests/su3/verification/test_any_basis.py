@@ -15,7 +15,7 @@ from scipy.stats import unitary_group
 from catalog import CatalogWarning, InputError, Irrep, Representation, generate, verify
 from catalog.su3.arrays import Csr
 from catalog.su3.representation import InMemory, shared_arrays
-from tests.support import ADJOINT, GELL_MANN, REFERENCE, SEXTET, dense, irreps
+from tests.support import ADJOINT, GELL_MANN, SEXTET, dense, irreps
 
 
 def verdict(report):
@@ -253,8 +253,6 @@ def test_a_report_pickled_without_terms_answers_them():
         del vars(released)["terms"]
         loaded = pickle.loads(pickle.dumps(released))
         assert loaded == report and loaded.terms == report.terms
-    kept = pickle.loads((REFERENCE / "release-1.1-sum.pickle").read_bytes())
-    assert [report.terms for report in kept] == [{Irrep(0, 0): 2, Irrep(0, 2): 1}] * 2
 
 
 @pytest.mark.parametrize("seed", range(2))
