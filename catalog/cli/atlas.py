@@ -16,6 +16,7 @@ from catalog.cli.options import (
     Products,
     coupling_level,
 )
+from catalog.display.json import entries_json, print_json
 
 
 def atlas(
@@ -56,7 +57,7 @@ def atlas(
     page = as_path(file).resolve()
     size = page.stat().st_size
     if as_json:
-        output.print_json({"file": str(page), "size": size, **output.entries_json(held)})
+        print_json({"file": str(page), "size": size, **entries_json(held)})
     else:
         print(f"Wrote {file}, {format_size(size)}, with the numbers of {held}")
     if show:

@@ -7,25 +7,16 @@ from typing import Any
 import numpy as np
 
 from catalog import CoupledStates, InputError, NotFoundError, couple_many
-from catalog.cli import sums
 from catalog.cli.couplings import CoupleOptions
 from catalog.cli.options import integers_in
-from catalog.cli.output import (
-    coefficient_text,
-    irrep_json,
-    note_no_effect,
-    print_json_lists,
-    print_lines,
-    print_sum,
-    progress_bar,
-    started,
-    table_lines,
-    value_json,
-)
+from catalog.cli.output import note_no_effect, progress_bar
+from catalog.display import sums
+from catalog.display.json import irrep_json, print_json_lists, value_json
+from catalog.display.tables import coefficient_text, print_lines, print_sum, started, table_lines
 from catalog.formats.output_file import OutputFile, check_lines
 from catalog.su3.coupling.copies import copy_index
 from catalog.su3.coupling.display import product_text
-from catalog.su3.labels import match_name
+from catalog.su3.irreps.labels import match_name
 from catalog.su3.many.coupled_states import count_paths, mixing_entries, title
 from catalog.su3.many.display import (
     copy_name,

@@ -13,30 +13,19 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from catalog import InputError, Irrep
-from catalog.cli import sums
 from catalog.cli.options import Lookup
-from catalog.cli.output import (
-    GAP,
-    coefficient_text,
-    irrep_json,
-    note_no_effect,
-    pair_json,
-    print_json_lists,
-    print_lines,
-    progress_bar,
-    say,
-    started,
-    table_lines,
-    warning,
-)
-from catalog.su3.bases import BASES
+from catalog.cli.output import note_no_effect, progress_bar, say, warning
+from catalog.display import sums
+from catalog.display.json import irrep_json, pair_json, print_json_lists
+from catalog.display.tables import GAP, coefficient_text, print_lines, started, table_lines
 from catalog.su3.coupling import display
 from catalog.su3.coupling.conventions import CATALOG
 from catalog.su3.coupling.copies import CopySelection
 from catalog.su3.coupling.coupling import table_of
 from catalog.su3.coupling.isoscalar import check_exact, exact_factors
-from catalog.su3.labels import as_int
-from catalog.su3.parsing import as_irrep, factors_in, term_in
+from catalog.su3.irreps.labels import as_int
+from catalog.su3.irreps.parsing import as_irrep, factors_in, term_in
+from catalog.su3.matrices.bases import BASES
 
 if TYPE_CHECKING:
     from catalog.formats.output_file import Subject

@@ -23,19 +23,9 @@ from catalog.cli.options import (
     open_catalog,
     representation,
 )
-from catalog.cli.output import (
-    check_one_format,
-    irrep_json,
-    note_no_effect,
-    pair_json,
-    print_card,
-    print_csv,
-    print_json,
-    print_lines,
-    print_rows_as_csv,
-    say,
-    table_lines,
-)
+from catalog.cli.output import check_one_format, note_no_effect, say
+from catalog.display.json import irrep_json, pair_json, print_json
+from catalog.display.tables import print_card, print_lines, table_lines
 
 _FILTER_WORDS = {"max_level": "p+q ≤", "max_dim": "dimension ≤", "triality": "triality"}
 
@@ -47,7 +37,7 @@ def info(path: CatalogPath = None, as_json: Json = False) -> None:
     Example:
       su3cat info -C theirs
     """
-    from catalog.store.holdings import summary
+    from catalog.store.inventory import summary
 
     facts = open_catalog(path).info()
     if as_json:
@@ -96,6 +86,8 @@ def list_(
     if as_csv:
         table = cat.table(**filters)
         order = sorted(range(len(table)), key=table[["level", "q"]].tolist().__getitem__)
+        from catalog.display.csv import print_csv
+
         print_csv(table.dtype.names or (), [table[order]])
         is_empty = len(table) == 0
     else:
@@ -129,6 +121,8 @@ def _list_couplings(
         print_json([pair_json(*pair) for pair in pairs])
     elif as_csv:
         lines = ((a.p, a.q, a.name, b.p, b.q, b.name, a.dim * b.dim) for a, b in pairs)
+        from catalog.display.csv import print_rows_as_csv
+
         print_rows_as_csv(("p1", "q1", "name1", "p2", "q2", "name2", "dim"), lines)
     else:
         rows = [(f"{a} × {b}", f"{a.name} × {b.name}", a.dim * b.dim) for a, b in pairs]
@@ -157,7 +151,7 @@ def show(
       su3cat show 3 F2 --basis gt
       su3cat show 8 F8 --basis cartesian --exact
     """
-    from catalog.cli import matrices
+    from catalog.display import matrices
 
     name = matrices.chosen_matrix(irrep, matrix, exact)
     with representation(irrep, path, basis, generate) as rep:
@@ -198,8 +192,8 @@ def states(
       su3cat states 10 --isospin 3/2 --t3 1/2
       su3cat states --sigma 1/2 --u3 0 --json
     """
-    from catalog.cli import matrices
-    from catalog.su3.parsing import as_irrep
+    from catalog.display import matrices
+    from catalog.su3.irreps.parsing import as_irrep
 
     check_one_format(as_json, as_csv)
     filters: dict[str, Any] = {"s": s, "sigma": sigma, "u3": u3, "y": y, "max_level": max_level}

@@ -17,7 +17,7 @@ import typer
 from typer.core import TyperCommand
 
 import catalog
-from catalog.cli import atlas, exchange, keeping, lookup, products, sharing
+from catalog.cli import atlas, check, export, lookup, maintenance, products, sharing
 from catalog.cli.output import note, say, spell_plainly_where_needed, warning, warnings_shown_by
 
 
@@ -42,7 +42,7 @@ class _Command(TyperCommand):
                 given = ctx.params[parameter.name] or ()
                 words += [given] if isinstance(given, str) else given
         if words:
-            from catalog.su3.parsing import notes_on_names
+            from catalog.su3.irreps.parsing import notes_on_names
 
             for message in notes_on_names(words):
                 note(message)
@@ -56,25 +56,25 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _command in (
-    keeping.build,
+    maintenance.build,
     lookup.info,
     lookup.list_,
     lookup.show,
     lookup.states,
-    keeping.verify,
-    keeping.repair,
-    keeping.remove,
+    maintenance.verify,
+    maintenance.repair,
+    maintenance.remove,
     sharing.pack,
     sharing.unpack,
     sharing.diff,
     sharing.cite,
     atlas.atlas,
-    exchange.export,
-    exchange.check,
+    export.export,
+    check.check,
     products.product,
     products.couple,
     products.recouple,
-    exchange.plot,
+    export.plot,
 ):
     app.command(_command.__name__.rstrip("_"), cls=_Command)(_command)
 

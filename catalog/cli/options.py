@@ -86,7 +86,7 @@ Generate = Annotated[bool, Option("--generate", help="Compute it, and use no cat
 
 def coupling_level(text: str | None) -> int | None:
     """Read the K of --couplings, which is easily mistyped for --coupling."""
-    from catalog.su3.labels import as_int
+    from catalog.su3.irreps.labels import as_int
 
     if text is not None and any(sign in text for sign in "xX×⊗"):
         raise catalog.InputError(f"--couplings takes a level K. For one product: --coupling {text}")
@@ -103,8 +103,8 @@ def integers_in(text: str) -> tuple[int, ...] | None:
 def irreps_up_to(level: int, letter: str) -> list["Irrep"]:
     """List the irreps within a bound on p+q, which the command's help calls `letter`."""
     from catalog.limits import check_level
-    from catalog.su3.irrep import up_to_level
-    from catalog.su3.labels import as_int
+    from catalog.su3.irreps.irrep import up_to_level
+    from catalog.su3.irreps.labels import as_int
 
     check_level(as_int(level, letter), f"{letter} = {level}")
     return up_to_level(level)
@@ -123,7 +123,7 @@ def waits_noted() -> AbstractContextManager[None]:
 
 
 def open_catalog(path: str | None) -> "Catalog":
-    from catalog.reader import Catalog  # unlike catalog.Catalog, without SciPy
+    from catalog.reader.catalog import Catalog  # unlike catalog.Catalog, without SciPy
 
     return Catalog(path)
 
@@ -237,8 +237,8 @@ def representation(
     text: str, path: str | None, basis: str, generate: bool
 ) -> Iterator["Representation"]:
     """Look one irrep up, after refusing a bad name or basis."""
-    from catalog.su3.bases import basis_named
-    from catalog.su3.parsing import as_irrep
+    from catalog.su3.irreps.parsing import as_irrep
+    from catalog.su3.matrices.bases import basis_named
 
     irrep, basis = as_irrep(text), basis_named(basis)
     with Lookup(path, generate) as lookup:

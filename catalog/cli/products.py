@@ -18,20 +18,9 @@ from catalog.cli.options import (
     integers_in,
     irreps_up_to,
 )
-from catalog.cli.output import (
-    check_one_format,
-    coefficient_text,
-    irrep_json,
-    note_no_effect,
-    print_json,
-    print_json_lists,
-    print_lines,
-    print_rows_as_csv,
-    progress_bar,
-    say,
-    table_lines,
-    value_json,
-)
+from catalog.cli.output import check_one_format, note_no_effect, progress_bar, say
+from catalog.display.json import irrep_json, print_json, print_json_lists, value_json
+from catalog.display.tables import coefficient_text, print_lines, table_lines
 from catalog.text import counted
 
 if TYPE_CHECKING:
@@ -71,7 +60,7 @@ def product(
       su3cat product 8 --symmetric 3
       su3cat product 8 --symmetry 2,1
     """
-    from catalog.su3.parsing import factors_in
+    from catalog.su3.irreps.parsing import factors_in
 
     check_one_format(as_json, as_csv)
     factors = factors_in([word for word in (first, second, *(more or ())) if word is not None])
@@ -86,6 +75,8 @@ def product(
         lines = (
             [*(getattr(irrep, name) for name in _TERM_COLUMNS), n] for irrep, n in terms.items()
         )
+        from catalog.display.csv import print_rows_as_csv
+
         print_rows_as_csv([*_TERM_COLUMNS, "multiplicity"], lines)
     else:
         print(f"{title}, dimension {sum(irrep.dim * n for irrep, n in terms.items()):,}")
@@ -102,7 +93,7 @@ def _terms_of(
 ) -> tuple[str, dict["Irrep", int]]:
     """Decompose the product or the power that was asked for, and give it a title."""
     from catalog.su3.coupling.display import product_text
-    from catalog.su3.direct_sum import product_of
+    from catalog.su3.irreps.direct_sum import product_of
 
     base = factors[0]
     powers = [option for option in (symmetric, antisymmetric, symmetry) if option is not None]
@@ -132,7 +123,7 @@ def _terms_of(
 
 def _young_rows(text: str, factors: list["Irrep"]) -> tuple[int, ...]:
     """Read the diagram of --symmetry. As for `couple`, the power may be written out."""
-    from catalog.su3.labels import match_name
+    from catalog.su3.irreps.labels import match_name
 
     named = {"symmetric": (len(factors),), "antisymmetric": (1,) * len(factors)}
     name = match_name(named, text) if len(factors) > 1 else None
@@ -198,8 +189,8 @@ def couple(
       su3cat couple 3 3 3 --into 8 --symmetry all --states --exact
     """
     from catalog.cli.couplings import CoupleOptions, copy_named, couple_pair, factors_named
-    from catalog.su3.bases import basis_named
     from catalog.su3.coupling.conventions import CATALOG, convention_named
+    from catalog.su3.matrices.bases import basis_named
 
     words = [first] if second is None else [first, second, *(more or ())]
     factors = factors_named(words)
@@ -335,8 +326,8 @@ def _print_symbol_heading(kind: "Kind", irreps: Mapping[str, "Irrep"], conventio
 def _table_irreps(max_level: int | None, max_dim: int | None, named: list[str]) -> list["Irrep"]:
     """List the irreps within both bounds, if there is a bound, and the named ones."""
     from catalog.limits import MAX_LEVEL
-    from catalog.su3.labels import as_int
-    from catalog.su3.parsing import as_irrep
+    from catalog.su3.irreps.labels import as_int
+    from catalog.su3.irreps.parsing import as_irrep
 
     members = set(map(as_irrep, named))
     if max_level is not None or max_dim is not None:

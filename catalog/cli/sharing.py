@@ -20,7 +20,9 @@ from catalog.cli.options import (
     open_catalog,
     waits_noted,
 )
-from catalog.cli.output import counted_entries, entries_json, print_json, progress_bar
+from catalog.cli.output import progress_bar
+from catalog.display.json import entries_json, print_json
+from catalog.display.tables import counted_entries
 
 if TYPE_CHECKING:
     from catalog import Entries, IrrepList
@@ -159,7 +161,7 @@ def cite(
       su3cat cite 8 10 --coupling 8x10
       su3cat cite --max-level 6 --json
     """
-    from catalog.reader import citation_of
+    from catalog.reader.catalog import citation_of
 
     citation = citation_of(
         open_catalog(path),

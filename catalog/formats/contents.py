@@ -23,18 +23,18 @@ from catalog.formats.payload import (
 )
 from catalog.progress import Progress
 from catalog.su3.arrays import Floats, Ints, States
-from catalog.su3.bases import BASES, has_labels
 from catalog.su3.coupling import display
 from catalog.su3.coupling.copies import CopySelection
 from catalog.su3.coupling.isoscalar import exact_factors
 from catalog.su3.coupling.layout import FACTOR, IsoscalarTable
 from catalog.su3.coupling.matrix import Expansion, Isometry
-from catalog.su3.irrep import Irrep
-from catalog.su3.representation import Representation, shared_arrays
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.bases import BASES, has_labels
+from catalog.su3.matrices.representation import Representation, shared_arrays
 from catalog.version import SOURCE, __version__
 
 if TYPE_CHECKING:
-    from catalog.su3.decomposition import Decomposition
+    from catalog.su3.decomposition.decomposition import Decomposition
 
 _DENSE_UP_TO = 512  # states
 _ORIGIN = {"version": __version__, "source": SOURCE}

@@ -14,15 +14,15 @@ from catalog.formats.contents import Part
 from catalog.formats.output_file import OutputFile, write_all
 from catalog.limits import Budget
 from catalog.progress import Progress, ProgressLike, reporting
-from catalog.su3.bases import basis_named
 from catalog.su3.coupling.copies import CopySelection
 from catalog.su3.coupling.coupling import Coupling, signs_of, table_of
-from catalog.su3.generators import as_representation
-from catalog.su3.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.many import coupled_states
 from catalog.su3.many.coupled_states import CoupledStates
-from catalog.su3.operators import F_NAMES, NAMES
-from catalog.su3.representation import Representation
+from catalog.su3.matrices.bases import basis_named
+from catalog.su3.matrices.generators import as_representation
+from catalog.su3.matrices.operators import F_NAMES, NAMES
+from catalog.su3.matrices.representation import Representation
 from catalog.text import counted
 
 _GENERATORS = {"TUV": NAMES, "F": F_NAMES}

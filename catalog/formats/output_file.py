@@ -18,20 +18,20 @@ from catalog.formats.text_formats import TEX_MOST_ROWS, TEX_MOST_STATES
 from catalog.limits import check_memory, within_memory
 from catalog.progress import Progress
 from catalog.su3.arrays import States
-from catalog.su3.bases import BASES, has_labels
 from catalog.su3.coupling.copies import CopySelection
 from catalog.su3.coupling.isoscalar import check_exact
 from catalog.su3.coupling.layout import FACTOR, IsoscalarTable
 from catalog.su3.coupling.matrix import count_entries, expansion_of_pair
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.many.coupled_states import CoupledStates
 from catalog.su3.many.display import expansion_of_many
-from catalog.su3.operators import NAMES
-from catalog.su3.representation import Representation
+from catalog.su3.matrices.bases import BASES, has_labels
+from catalog.su3.matrices.operators import NAMES
+from catalog.su3.matrices.representation import Representation
 from catalog.version import SOURCE, __version__
 
 if TYPE_CHECKING:
-    from catalog.su3.decomposition import Decomposition
+    from catalog.su3.decomposition.decomposition import Decomposition
 
 Subject = Literal["irrep", "coupling", "many", "symbols", "change of basis"]
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalog.su3.arrays import Objects, States
-from catalog.su3.exact import Surd
+from catalog.su3.matrices.exact import Surd
 
 if TYPE_CHECKING:  # CSV on stdout needs neither
     from scipy.sparse import sparray

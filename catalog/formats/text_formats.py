@@ -9,10 +9,10 @@ from scipy.io import mmwrite
 
 from catalog.formats.payload import GeneratorMatrix, Matrix, Payload, PrintedFactors, Table
 from catalog.su3.coupling.display import Block
-from catalog.su3.exact import Surd
-from catalog.su3.labels import fraction_text
-from catalog.su3.names import typeset_name
-from catalog.su3.operators import superscript
+from catalog.su3.irreps.labels import fraction_text
+from catalog.su3.irreps.names import typeset_name
+from catalog.su3.matrices.exact import Surd
+from catalog.su3.matrices.operators import superscript
 
 _DAT_FIELDS_PER_LINE = 5
 _DAT_FIELD_WIDTH = 16

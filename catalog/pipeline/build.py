@@ -23,7 +23,7 @@ from catalog.store.entries import (
 )
 from catalog.store.folder import Folder
 from catalog.store.lock import ReadOnlyError, check_wait, locked
-from catalog.su3.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.text import counted, first_few, format_size, html_table
 
 _HINT = "Ask for less, or choose another disk with -C"

@@ -13,10 +13,10 @@ from catalog.store.archive import folder_or_archive, write_archive
 from catalog.store.entries import Records, catalog_fingerprint, index_size
 from catalog.store.folder import README, Folder
 from catalog.store.index.queries import Index
-from catalog.store.lone_index import OpenCatalog, records_at
 from catalog.store.notices import Notices, notices_of
+from catalog.store.other_index import OpenCatalog, records_at
 from catalog.store.selection import IrrepList, Products, as_irrep_list, select
-from catalog.su3.irrep import IrrepLike
+from catalog.su3.irreps.irrep import IrrepLike
 
 
 def pack(

@@ -12,13 +12,13 @@ from catalog.store import entry_files
 from catalog.store.entries import CouplingEntry, Entry, Records, index_size
 from catalog.store.entry_files import Sizes
 from catalog.store.folder import CHECKSUMS, INDEX, Folder
-from catalog.store.holdings import in_ranges
 from catalog.store.index.queries import Index
+from catalog.store.inventory import in_ranges
 from catalog.store.lock import ReadOnlyError, check_wait, locked
 from catalog.store.selection import Entries, Products, as_entries, named
 from catalog.store.writer import Writer, writing
-from catalog.su3.irrep import IrrepLike
-from catalog.su3.labels import as_int
+from catalog.su3.irreps.irrep import IrrepLike
+from catalog.su3.irreps.labels import as_int
 from catalog.text import format_size
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT)

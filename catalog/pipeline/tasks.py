@@ -14,7 +14,7 @@ from catalog.execution.workers import deadline
 from catalog.store import entry_files
 from catalog.store.entries import Entry, Outcome, Record, sha256
 from catalog.store.folder import Folder
-from catalog.su3.labels import as_int
+from catalog.su3.irreps.labels import as_int
 
 _BATCH_ENTRIES = 8
 _BATCH_WORK = 200_000

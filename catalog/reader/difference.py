@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from catalog.files import PathLike
-from catalog.reader import Catalog, folder_of, records_of
+from catalog.reader.catalog import Catalog, folder_of, records_of
 from catalog.store.entries import Records
-from catalog.store.lone_index import records_at
+from catalog.store.other_index import records_at
 from catalog.store.selection import Entries, as_entries
 
 

@@ -10,13 +10,13 @@ from catalog.errors import InputError
 from catalog.limits import check_memory, within_memory
 from catalog.store.entries import IrrepEntry, irreps_among
 from catalog.store.folder import Folder
-from catalog.store.holdings import not_held, warn_if_short
 from catalog.store.index.queries import Index
+from catalog.store.inventory import not_held, warn_if_short
 from catalog.su3.arrays import STATE, Ints, States
-from catalog.su3.bases import Multiplets, multiplets, states_of
-from catalog.su3.irrep import Irrep, IrrepLike
-from catalog.su3.labels import Label, as_int, doubled, doubled_spin, tripled
-from catalog.su3.parsing import as_irrep
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.labels import Label, as_int, doubled, doubled_spin, tripled
+from catalog.su3.irreps.parsing import as_irrep
+from catalog.su3.matrices.bases import Multiplets, multiplets, states_of
 
 _STATES_PER_CHUNK = 2**16
 

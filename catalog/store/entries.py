@@ -22,12 +22,12 @@ from catalog.store.folder import (
     irrep_file,
 )
 from catalog.su3.arrays import Ints, same_bits
-from catalog.su3.bases import multiplets
 from catalog.su3.coupling.terms import TermCounts, term_counts, title
-from catalog.su3.generators import generate
-from catalog.su3.irrep import Irrep
-from catalog.su3.operators import INDEPENDENT
-from catalog.su3.representation import InMemory, Representation, shared_arrays
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.bases import multiplets
+from catalog.su3.matrices.generators import generate
+from catalog.su3.matrices.operators import INDEPENDENT
+from catalog.su3.matrices.representation import InMemory, Representation, shared_arrays
 from catalog.su3.verification.irreps import tolerance_for, verify_in_turn, verify_representation
 from catalog.text import counted
 

@@ -19,7 +19,7 @@ from catalog.store.entries import (
     irreps_among,
 )
 from catalog.store.folder import Folder
-from catalog.store.holdings import (
+from catalog.store.inventory import (
     complete_level,
     couplings_within,
     in_ranges,
@@ -27,9 +27,9 @@ from catalog.store.holdings import (
     warn_if_short,
 )
 from catalog.su3.coupling.terms import check_levels
-from catalog.su3.irrep import Irrep, IrrepLike, up_to_level
-from catalog.su3.labels import as_int
-from catalog.su3.parsing import as_irrep, as_irreps, as_pair
+from catalog.su3.irreps.irrep import Irrep, IrrepLike, up_to_level
+from catalog.su3.irreps.labels import as_int
+from catalog.su3.irreps.parsing import as_irrep, as_irreps, as_pair
 
 Products = Iterable[str | Sequence[IrrepLike]]
 

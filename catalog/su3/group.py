@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from catalog.errors import InputError
 from catalog.su3.arrays import Complexes, Floats
-from catalog.su3.weights import to_labels
+from catalog.su3.irreps.weights import to_labels
 
 # Room for single precision, or six typed digits, and a few products of such matrices.
 _TOLERANCE = 5e-6

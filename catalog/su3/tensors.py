@@ -20,7 +20,7 @@ from catalog.su3.coupling.layout import IsoscalarTable, Layout
 from catalog.su3.coupling.matrix import Isometry, count_entries, seconds_for_su2
 from catalog.su3.coupling.terms import chosen_terms
 from catalog.su3.group import finite_array
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
 
 _ELEMENT = np.dtype([("p", "i8"), ("q", "i8"), ("rho", "i8"), ("row", "i8"), ("value", "c16")])
 _RANKS_SAMPLED = 12

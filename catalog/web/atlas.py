@@ -7,7 +7,7 @@ from catalog import files
 from catalog.errors import InputError, NotFoundError
 from catalog.files import PathLike
 from catalog.progress import Meter, Progress, ProgressLike, reporting
-from catalog.reader import Catalog, folder_of, records_of
+from catalog.reader.catalog import Catalog, folder_of, records_of
 from catalog.reader.citation import citation
 from catalog.store import selection
 from catalog.store.entries import (
@@ -20,7 +20,7 @@ from catalog.store.entries import (
 )
 from catalog.store.notices import notices_of
 from catalog.store.selection import Entries
-from catalog.su3.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.text import encoding_of
 from catalog.web import sizes
 from catalog.web.encoding import Json

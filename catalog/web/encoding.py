@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from catalog.su3.arrays import Complexes, Floats, Ints
-from catalog.su3.exact import Surd
+from catalog.su3.matrices.exact import Surd
 
 Json = dict[str, Any]
 

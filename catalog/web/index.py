@@ -10,11 +10,11 @@ from typing import Literal
 
 from catalog.limits import MAX_LEVEL
 from catalog.store.entries import CouplingEntry, Entry, IrrepEntry, couplings_among, irreps_among
-from catalog.store.holdings import coupling_holdings, holdings
-from catalog.su3.bases import BASES
+from catalog.store.inventory import coupling_holdings, holdings
 from catalog.su3.coupling.conventions import CATALOG, CONVENTIONS, own_basis
-from catalog.su3.irrep import Irrep
-from catalog.su3.names import WORDS
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.names import WORDS
+from catalog.su3.matrices.bases import BASES
 from catalog.version import SOURCE, __version__
 from catalog.web.encoding import Json
 from catalog.web.irreps import GENERATORS

@@ -5,7 +5,7 @@ A name is spelled as a letter, perhaps "bar", a subscript after "_" and a supers
 
 from collections.abc import Iterator
 
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
 from catalog.web.encoding import Json, sixths
 from catalog.web.products import key_of
 

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog.reader import Catalog
+from catalog.reader.catalog import Catalog
 from catalog.su3.arrays import Ints, Objects, States, starts_of
-from catalog.su3.bases import BASES
 from catalog.su3.coupling.conventions import CONVENTIONS
 from catalog.su3.coupling.coupling import Coupling, table_of
 from catalog.su3.coupling.isoscalar import exact_factors
 from catalog.su3.coupling.matrix import Isometry
-from catalog.su3.generators import generate
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.bases import BASES
+from catalog.su3.matrices.generators import generate
 from catalog.web.encoding import EntryEncoder, Json, sixths
 from catalog.web.irreps import encode_states, state_numbers
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from catalog.errors import LimitError
 from catalog.store.entries import CouplingEntry, Entry, counts
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
 from catalog.text import format_size
 from catalog.web.products import has_sums
 

@@ -7,9 +7,10 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catalog.formats.csv import csv_text, write_csv
+from catalog.display.csv import csv_text
+from catalog.formats.csv import write_csv
 from catalog.formats.payload import Payload, Table, TableChunk
-from catalog.su3.exact import Surd
+from catalog.su3.matrices.exact import Surd
 
 FLOATS = st.floats(allow_nan=False).map(lambda number: number + 0.0)
 

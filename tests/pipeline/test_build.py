@@ -26,7 +26,7 @@ from catalog.store import entry_files, writer
 from catalog.store.entries import IrrepEntry
 from catalog.store.folder import Folder
 from catalog.store.index.queries import Index
-from catalog.su3.representation import shared_arrays
+from catalog.su3.matrices.representation import shared_arrays
 from tests import faults
 from tests.support import (
     REFERENCE,
@@ -224,8 +224,8 @@ def test_readers_see_whole_irreps_during_a_build(folder, monkeypatch):
 def test_a_task_run_twice_keeps_the_first_file(folder, monkeypatch):
     place, irrep = Folder.at(folder), IrrepEntry((2, 2))
     before, recorded = snapshot(folder), Index(place).record(irrep)
-    monkeypatch.setattr("catalog.store.h5._LEVEL", 0)  # so that the bytes differ
-    monkeypatch.setattr("catalog.store.h5._PLAIN_BELOW", 1)
+    monkeypatch.setattr("catalog.store.h5.images._LEVEL", 0)  # so that the bytes differ
+    monkeypatch.setattr("catalog.store.h5.images._PLAIN_BELOW", 1)
     assert tasks.build_files(place, {irrep: False}) == [recorded]
     assert snapshot(folder) == before
 

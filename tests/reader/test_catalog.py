@@ -30,7 +30,7 @@ from catalog import (
 )
 from catalog.reader.state_queries import computed_states
 from catalog.store.h5 import stored
-from catalog.su3 import generators
+from catalog.su3.matrices import generators
 from tests.support import file_of, flip, irreps_up_to, python, snapshot, sql
 
 EVERY_STATE = np.concatenate([generate(i.p, i.q).states for i in irreps_up_to(4)])
@@ -98,7 +98,7 @@ def test_a_file_that_was_read_does_not_pass_for_another_irrep(folder):
 def test_a_lookup_of_an_irrep_loads_neither_scipy_nor_the_coupling_code(built):
     code = """
 import sys
-from catalog.reader import Catalog
+from catalog import Catalog
 Catalog(sys.argv[1])["8"].states
 print({"scipy", "catalog.su3.coupling.layout"} & sys.modules.keys())
 """

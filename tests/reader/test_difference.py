@@ -18,7 +18,7 @@ from catalog import (
 )
 from catalog.reader.difference import diff
 from catalog.store.entries import CouplingEntry, IrrepEntry
-from catalog.store.holdings import in_ranges
+from catalog.store.inventory import in_ranges
 from tests.store.index.test_strangers import ENDLESS, change, reseal
 from tests.support import irreps_up_to, sql
 

@@ -14,8 +14,8 @@ import pytest
 from scipy.sparse import csc_array, csr_array
 
 from catalog import Catalog, audit, build, generate, unpack
-from catalog.store import h5
 from catalog.store.entries import IrrepEntry
+from catalog.store.h5 import images as h5
 from tests.support import NAMES, REFERENCE, file_of, irreps_up_to, sql
 
 PINNED = {
@@ -117,7 +117,7 @@ def test_zlib_gives_the_same_numbers(monkeypatch):
 
 
 def test_a_compressor_that_errs_is_caught_by_the_read_back(monkeypatch):
-    monkeypatch.setattr("catalog.store.h5.deflate", lambda raw: zlib.compress(raw[::-1]))
+    monkeypatch.setattr("catalog.store.h5.images.deflate", lambda raw: zlib.compress(raw[::-1]))
     with pytest.raises(ValueError, match="did not read back"):
         IrrepEntry((5, 3)).encode(generate(5, 3), 0.0)
 

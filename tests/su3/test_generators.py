@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from catalog import InputError, Irrep, LimitError, generate, verify
-from catalog.su3.blocks import region
+from catalog.su3.matrices.blocks import region
 from tests.su3 import paper_formulas
 from tests.support import GELL_MANN, NAMES, REFERENCE, dense, irreps_up_to
 

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catalog import CatalogWarning, InputError, Irrep, generate
-from catalog.su3.labels import as_int, doubled, doubled_spin, tripled
-from catalog.su3.parsing import as_irrep, as_irreps
+from catalog.su3.irreps.labels import as_int, doubled, doubled_spin, tripled
+from catalog.su3.irreps.parsing import as_irrep, as_irreps
 
 irreps = st.builds(Irrep, st.integers(0, 12), st.integers(0, 12))
 

@@ -3,9 +3,9 @@
 import pytest
 
 from catalog import CatalogWarning, InputError, Irrep, LimitError, NotFoundError, build, generate
-from catalog.su3.bases import basis_named
-from catalog.su3.operators import matrix_name
-from catalog.su3.parsing import as_irrep, factors_in, notes_on_names, term_in
+from catalog.su3.irreps.parsing import as_irrep, factors_in, notes_on_names, term_in
+from catalog.su3.matrices.bases import basis_named
+from catalog.su3.matrices.operators import matrix_name
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from catalog import CatalogWarning, InputError, Irrep, NotFoundError, couple, generate
-from catalog.su3.bases import BASES, sign_in
-from catalog.su3.states import multiplet_in, state_at_row, state_in
+from catalog.su3.matrices.bases import BASES, sign_in
+from catalog.su3.matrices.states import multiplet_in, state_at_row, state_in
 
 OCTET = Irrep(1, 1)
 

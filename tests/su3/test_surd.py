@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catalog import CatalogError
-from catalog.su3.exact import Surd
+from catalog.su3.matrices.exact import Surd
 
 RATIONALS = st.fractions(-50, 50, max_denominator=30)
 

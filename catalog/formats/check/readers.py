@@ -22,7 +22,7 @@ from catalog import files
 from catalog.errors import CatalogError, DamagedError, InputError, LimitError
 from catalog.execution.workers import CrashError, WorkerPool, deadline
 from catalog.files import MAX_DEFLATE_RATIO
-from catalog.formats.check.text_files import read_text
+from catalog.formats.check.text_files.read import read_text
 from catalog.limits import check_memory, within_memory
 from catalog.store.h5.foreign import groups_of
 from catalog.su3.verification.inputs import (

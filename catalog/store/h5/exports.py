@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.store.h5 import LOCK, deflate
+from catalog.store.h5.images import LOCK, deflate
 from catalog.su3.arrays import Csr
 
 # Small enough that looking one line up stays quick, since a reader inflates whole chunks.

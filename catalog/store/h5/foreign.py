@@ -11,7 +11,7 @@ import numpy as np
 from catalog.errors import DamagedError
 from catalog.limits import check_memory
 from catalog.store.folder import refuse_newer
-from catalog.store.h5 import opened, read_number
+from catalog.store.h5.images import opened, read_number
 from catalog.su3.arrays import Csr
 
 _MOST_GROUPS = 200

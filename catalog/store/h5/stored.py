@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from catalog.errors import DamagedError
 from catalog.store.folder import COUPLING_FORMAT, IRREP_FORMAT, Folder, coupling_file, irrep_file
-from catalog.store.h5 import (
+from catalog.store.h5.images import (
     check_members,
     check_version,
     file_image,
@@ -29,9 +29,9 @@ from catalog.store.h5 import (
     root_of,
 )
 from catalog.su3.arrays import Csr, Floats, Labels, check_indices, same_bits
-from catalog.su3.irrep import Irrep
-from catalog.su3.operators import INDEPENDENT, NAMES, RAISING_OF
-from catalog.su3.representation import InMemory
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.operators import INDEPENDENT, NAMES, RAISING_OF
+from catalog.su3.matrices.representation import InMemory
 
 CONVENTION = "Shurtleff, Formulas for SU(3) Matrices, arXiv:0908.3864"
 _COUPLING_CONVENTION = "catalog"

@@ -24,13 +24,13 @@ from catalog.files import os_errors
 from catalog.store import entry_files
 from catalog.store.entries import KINDS, CouplingEntry, Entry, IrrepEntry, Record, Records, of_kind
 from catalog.store.folder import INDEX, Folder
-from catalog.store.holdings import not_held
 from catalog.store.index import database, schema
 from catalog.store.index.database import Statement
+from catalog.store.inventory import not_held
 from catalog.su3.arrays import Ints
-from catalog.su3.bases import Multiplets, are_genuine, count_multiplets
-from catalog.su3.irrep import Irrep
-from catalog.su3.products import multiplicity
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.products import multiplicity
+from catalog.su3.matrices.bases import Multiplets, are_genuine, count_multiplets
 
 _IRREPS_PER_QUERY = 16
 _STEPS_PER_BYTE_CHECKED = 64  # SQLite's own check takes two or three

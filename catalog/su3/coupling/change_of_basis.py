@@ -17,11 +17,11 @@ from numpy.typing import NDArray
 from catalog.caching import CACHE_LOCK
 from catalog.limits import within_memory
 from catalog.su3.arrays import Floats, Ints, starts_of, without_noise
-from catalog.su3.bases import check_labels, has_labels, rows_and_signs
-from catalog.su3.change_of_basis import ChangeOfBasis, Spread, from_gt
-from catalog.su3.exact import Surd
-from catalog.su3.irrep import Irrep
-from catalog.su3.states import state_at_row, state_in
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.bases import check_labels, has_labels, rows_and_signs
+from catalog.su3.matrices.change_of_basis import ChangeOfBasis, Spread, from_gt
+from catalog.su3.matrices.exact import Surd
+from catalog.su3.matrices.states import state_at_row, state_in
 
 # The rows, the columns and the values of a sparse matrix. The values are numbers or `Surd`s.
 Triples = tuple[Ints, Ints, NDArray[Any]]

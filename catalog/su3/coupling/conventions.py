@@ -11,7 +11,6 @@ import numpy as np
 
 from catalog.errors import InputError, warn
 from catalog.su3.arrays import Floats, Ints, minus_one_to, starts_of
-from catalog.su3.bases import basis_named, rows_and_signs, sign_in
 from catalog.su3.coupling.layout import (
     IsoscalarTable,
     Layout,
@@ -21,11 +20,12 @@ from catalog.su3.coupling.layout import (
     key_of,
     row_key,
 )
-from catalog.su3.irrep import Irrep, IrrepLike
-from catalog.su3.labels import as_int, match_name
-from catalog.su3.parsing import as_irrep
-from catalog.su3.representation import Representation
-from catalog.su3.states import StateLike, state_at_row, state_in
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.labels import as_int, match_name
+from catalog.su3.irreps.parsing import as_irrep
+from catalog.su3.matrices.bases import basis_named, rows_and_signs, sign_in
+from catalog.su3.matrices.representation import Representation
+from catalog.su3.matrices.states import StateLike, state_at_row, state_in
 
 CATALOG, DE_SWART, DRAAYER_AKIYAMA = CONVENTIONS = ("catalog", "de-swart", "draayer-akiyama")
 

@@ -13,10 +13,10 @@ from catalog.su3.coupling import display
 from catalog.su3.coupling.conventions import IrrepOrRep
 from catalog.su3.coupling.layout import Layout, chunks
 from catalog.su3.coupling.terms import chosen_terms, index_of_term, term_counts, title
-from catalog.su3.irrep import Irrep
-from catalog.su3.labels import as_int
-from catalog.su3.parsing import as_irrep
-from catalog.su3.representation import Representation
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.labels import as_int
+from catalog.su3.irreps.parsing import as_irrep
+from catalog.su3.matrices.representation import Representation
 
 _FACTORS_AT_ONCE = 2**14
 

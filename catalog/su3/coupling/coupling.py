@@ -25,11 +25,11 @@ from catalog.su3.coupling.conventions import (
 from catalog.su3.coupling.copies import check_rho_has_irrep, copies_of, copy_of
 from catalog.su3.coupling.layout import IsoscalarTable, Layout
 from catalog.su3.coupling.terms import chosen_terms, term_counts, title
-from catalog.su3.exact import Surd, sparse_radicals
 from catalog.su3.group import as_vectors
-from catalog.su3.irrep import Irrep
-from catalog.su3.representation import Representation
-from catalog.su3.states import StateLike, multiplet_in
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.exact import Surd, sparse_radicals
+from catalog.su3.matrices.representation import Representation
+from catalog.su3.matrices.states import StateLike, multiplet_in
 from catalog.text import counted, html_table
 
 if TYPE_CHECKING:

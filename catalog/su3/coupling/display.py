@@ -8,8 +8,8 @@ import numpy as np
 
 from catalog.su3.arrays import Objects
 from catalog.su3.coupling.layout import Layout
-from catalog.su3.irrep import Irrep
-from catalog.su3.labels import fraction_text
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.labels import fraction_text
 
 _MOST_NAMED = 12  # copies, in a heading
 

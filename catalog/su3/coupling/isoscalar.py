@@ -22,8 +22,8 @@ from catalog.su3.coupling.lowering import Chunk, Lowering
 from catalog.su3.coupling.outer_multiplicity import copies_at_top
 from catalog.su3.coupling.rounding import FactorRounder
 from catalog.su3.coupling.terms import chosen_terms, index_of_term, term_counts, title
-from catalog.su3.exact import Surd
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.exact import Surd
 
 _FACTORS_IN_A_PASS = 2**20  # which bounds the memory, as far as whole copies can
 _FEWEST_TO_ROUND = 2**11  # below which NumPy's calls cost more than their work

@@ -16,8 +16,8 @@ from catalog.caching import cached_property
 from catalog.limits import MAX_LEVEL, check_memory, within_memory
 from catalog.su3.arrays import Floats, Ints, States, ranges, starts_of
 from catalog.su3.coupling.terms import block_shift, numbered_copies
-from catalog.su3.irrep import Irrep
-from catalog.su3.weights import to_labels
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.weights import to_labels
 
 # A label is one digit of a key. It may have either sign, and lie one step past the level limit.
 _BITS = (MAX_LEVEL + 1).bit_length() + 1

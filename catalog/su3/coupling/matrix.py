@@ -30,16 +30,16 @@ from catalog.su3.arrays import (
     ranges,
     starts_of,
 )
-from catalog.su3.bases import has_labels, rows_and_signs
 from catalog.su3.coupling import su2
 from catalog.su3.coupling.change_of_basis import ProductChange, Triples, is_complex
 from catalog.su3.coupling.conventions import signed_rows
 from catalog.su3.coupling.copies import CopySelection
 from catalog.su3.coupling.isoscalar import surds_of
 from catalog.su3.coupling.layout import IsoscalarTable, Layout, RowLabels, chunks, key_of, labels_of
-from catalog.su3.generators import generate
-from catalog.su3.irrep import Irrep
-from catalog.su3.weights import from_pattern
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.weights import from_pattern
+from catalog.su3.matrices.bases import has_labels, rows_and_signs
+from catalog.su3.matrices.generators import generate
 
 _ENTRIES_AT_ONCE = 2**18
 _BYTES_PER_IMAGINARY_PART = 8

@@ -31,8 +31,8 @@ from catalog.su3.coupling.top import (
     reduced,
     solutions,
 )
-from catalog.su3.irrep import Irrep
-from catalog.su3.products import multiplicity
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.products import multiplicity
 
 
 class TermAtTop(NamedTuple):

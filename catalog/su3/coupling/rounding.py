@@ -17,8 +17,8 @@ from catalog.su3.coupling.layout import Layout
 from catalog.su3.coupling.lowering import Chunk
 from catalog.su3.coupling.su2 import FACTORIALS
 from catalog.su3.coupling.top import W, ladder
-from catalog.su3.exact import Surd
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.exact import Surd
 
 _SPLITTER = 2.0**27 + 1
 _KEPT_BITS = 200

@@ -13,11 +13,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from catalog.limits import check_memory
-from catalog.su3.angular_momentum import Projected, check_range, projected
 from catalog.su3.arrays import Floats, Ints, States, minus_one_to, starts_of
 from catalog.su3.coupling import su2
 from catalog.su3.coupling.conventions import CATALOG, de_swart_signs
 from catalog.su3.coupling.layout import IsoscalarTable, key_of
+from catalog.su3.matrices.angular_momentum import Projected, check_range, projected
 
 _NAMES = ("kappa1", "L1", "kappa2", "L2", "kappa", "L", "rho")
 _FACTOR = np.dtype([*((name, "i8") for name in _NAMES), ("value", "f8")])

@@ -17,7 +17,7 @@ from catalog import costs
 from catalog.caching import CACHE_LOCK
 from catalog.limits import MAX_LEVEL
 from catalog.su3.arrays import Floats, Ints, Objects, minus_one_to
-from catalog.su3.exact import Surd
+from catalog.su3.matrices.exact import Surd
 
 FACTORIALS = [1, *accumulate(range(1, 2 * MAX_LEVEL + 3), mul)]
 _CACHE_BYTES = 2**25

@@ -8,10 +8,10 @@ import numpy as np
 
 from catalog.errors import LimitError, NotFoundError
 from catalog.limits import MAX_COUPLING_LEVEL, MAX_FACTORS, MAX_LEVEL
-from catalog.su3 import products
 from catalog.su3.arrays import Ints
-from catalog.su3.irrep import Irrep
-from catalog.su3.weights import IntOrArray
+from catalog.su3.irreps import products
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.weights import IntOrArray
 
 _MOST_LISTED = 30
 

@@ -34,7 +34,7 @@ from catalog.su3.arrays import Objects
 from catalog.su3.coupling.layout import RowLabels
 from catalog.su3.coupling.su2 import FACTORIALS
 from catalog.su3.coupling.terms import block_shift
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
 
 _FACTORIALS = np.array(FACTORIALS, object)
 

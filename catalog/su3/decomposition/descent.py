@@ -24,9 +24,9 @@ from scipy.sparse import block_diag, csr_array, diags_array, identity, kron
 
 from catalog.su3.arrays import Floats, Ints, ranges, starts_of
 from catalog.su3.decomposition.parts import Subrepresentation, parts_of
-from catalog.su3.generators import generate
-from catalog.su3.irrep import Irrep
-from catalog.su3.operators import DIAGONAL, RAISING_OF
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.generators import generate
+from catalog.su3.matrices.operators import DIAGONAL, RAISING_OF
 from catalog.su3.verification.identify import seeded_vectors
 from catalog.su3.verification.residuals import largest
 from catalog.su3.verification.sparse_residuals import is_dense

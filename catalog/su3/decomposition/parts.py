@@ -11,8 +11,8 @@ from catalog import costs
 from catalog.errors import LimitError
 from catalog.limits import Budget
 from catalog.su3.arrays import Ints
-from catalog.su3.irrep import Irrep
-from catalog.su3.operators import DIAGONAL
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.operators import DIAGONAL
 from catalog.su3.verification.weight_spaces import (
     WeightBasis,
     linked_sets,

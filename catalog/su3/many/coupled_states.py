@@ -15,13 +15,13 @@ from scipy.sparse import csr_array
 from catalog.caching import cached_property
 from catalog.errors import InputError, LimitError, require, warn
 from catalog.limits import within_memory
-from catalog.su3 import young
 from catalog.su3.arrays import index_type
 from catalog.su3.coupling.conventions import IrrepOrRep, SignChoice, irreps_and_basis
 from catalog.su3.coupling.copies import copy_index
-from catalog.su3.direct_sum import product_of
-from catalog.su3.exact import sparse_radicals
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps import young
+from catalog.su3.irreps.direct_sum import product_of
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.young import Tableau
 from catalog.su3.many.paths import FEWER, SINGLET, Path, Paths
 from catalog.su3.many.permutations import PathOperators, through_chain
 from catalog.su3.many.sparse import Coo, SparseRows
@@ -37,7 +37,7 @@ from catalog.su3.many.symmetry import (
     sectors,
 )
 from catalog.su3.many.vectors import check_rows, check_states, state_entries
-from catalog.su3.young import Tableau
+from catalog.su3.matrices.exact import sparse_radicals
 from catalog.text import counted, first_few
 
 if TYPE_CHECKING:

@@ -10,11 +10,11 @@ from catalog.limits import check_memory
 from catalog.su3.coupling.change_of_basis import is_complex
 from catalog.su3.coupling.display import numbered
 from catalog.su3.coupling.matrix import Expansion, MatrixEntries
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.young import Tableau
 from catalog.su3.many.coupled_states import CoupledStates, entries_of
 from catalog.su3.many.paths import FEWER, SINGLET, multiplicity
 from catalog.su3.many.vectors import check_states, entries_per_copy
-from catalog.su3.young import Tableau
 
 _ENTRIES_AT_ONCE = 2**20
 

@@ -16,9 +16,9 @@ from catalog import costs
 from catalog.caching import cached_property
 from catalog.errors import LimitError
 from catalog.limits import check_memory
-from catalog.su3 import products
 from catalog.su3.arrays import Ints, ranges, starts_of
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps import products
+from catalog.su3.irreps.irrep import Irrep
 
 Path = tuple[tuple[Irrep, int], ...]
 

@@ -22,7 +22,7 @@ from catalog import costs
 from catalog.caching import cached_property
 from catalog.limits import Budget
 from catalog.su3.arrays import ranges
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.many.paths import FEWER, Paths
 from catalog.su3.many.sparse import Coo, SparseBudget, SparseRows, Values, numbers, terms_in_product
 from catalog.su3.recoupling.budget import SymbolBudget

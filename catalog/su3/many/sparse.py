@@ -19,7 +19,7 @@ from scipy.sparse import csr_array
 from catalog import costs
 from catalog.limits import Budget
 from catalog.su3.arrays import Floats, Ints, ranges
-from catalog.su3.exact import Surd
+from catalog.su3.matrices.exact import Surd
 
 Values = NDArray[Any]  # of floats, or of `Surd`s
 Coo = tuple[Ints, Ints, Values]  # the rows, the columns and the values of some entries

@@ -24,14 +24,14 @@ from scipy.sparse.csgraph import connected_components
 from catalog import costs
 from catalog.caching import cached_property
 from catalog.errors import CatalogError, warn
-from catalog.su3 import young
 from catalog.su3.arrays import Floats, Ints
-from catalog.su3.exact import Surd
+from catalog.su3.irreps import young
+from catalog.su3.irreps.young import Diagram
 from catalog.su3.many.paths import FEWER, Paths
 from catalog.su3.many.permutations import PathOperators
 from catalog.su3.many.sparse import SparseBudget, SparseRows
 from catalog.su3.many.symmetry import Group, Sector
-from catalog.su3.young import Diagram
+from catalog.su3.matrices.exact import Surd
 
 _Vectors = TypeVar("_Vectors")
 # The exact square of what remains of the last of these paths, once those before it are seeds.

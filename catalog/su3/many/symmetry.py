@@ -13,13 +13,13 @@ import numpy as np
 from catalog import costs
 from catalog.errors import InputError
 from catalog.limits import Budget
-from catalog.su3 import young
-from catalog.su3.direct_sum import product_of
-from catalog.su3.irrep import Irrep
-from catalog.su3.labels import match_name
+from catalog.su3.irreps import young
+from catalog.su3.irreps.direct_sum import product_of
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.labels import match_name
+from catalog.su3.irreps.products import Plethysms, Terms
+from catalog.su3.irreps.young import Diagram
 from catalog.su3.many.paths import SINGLET
-from catalog.su3.products import Plethysms, Terms
-from catalog.su3.young import Diagram
 
 Symmetry = str | Sequence[int] | Mapping[Any, str | Sequence[int]] | None
 

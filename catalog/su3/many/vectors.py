@@ -20,14 +20,14 @@ from catalog import costs
 from catalog.errors import LimitError
 from catalog.limits import check_memory
 from catalog.su3.arrays import Ints, index_type, ranges, starts_of
-from catalog.su3.bases import has_labels
 from catalog.su3.coupling.change_of_basis import is_complex, to_basis
 from catalog.su3.coupling.coupling import Coupling, couple, table_of
 from catalog.su3.coupling.matrix import Isometry
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.products import dynkin_weights
 from catalog.su3.many.paths import Paths, Step
 from catalog.su3.many.sparse import Coo, SparseBudget, SparseRows
-from catalog.su3.products import dynkin_weights
+from catalog.su3.matrices.bases import has_labels
 
 _ENTRIES_AT_ONCE = 2**20
 _MOST_ROWS = 2**62

@@ -21,8 +21,8 @@ from scipy.sparse import coo_array, csr_array
 from catalog.caching import cached_property
 from catalog.su3.arrays import Floats, Ints, Mask, overlaps_without_noise, ranges, starts_of
 from catalog.su3.coupling.layout import ABSENT, find, key_of, labels_of
-from catalog.su3.irrep import Irrep
-from catalog.su3.products import multiplicities
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.products import multiplicities
 from catalog.su3.recoupling.overlap import racah_u
 from catalog.su3.recoupling.shapes import Triple, triple
 from catalog.su3.recoupling.vertex import MOST_WHEN_SMALL, Vertex

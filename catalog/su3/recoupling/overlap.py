@@ -26,7 +26,7 @@ from catalog.su3.arrays import minus_one_to, overlaps_without_noise
 from catalog.su3.coupling.conventions import DRAAYER_AKIYAMA
 from catalog.su3.coupling.layout import Multiplet
 from catalog.su3.coupling.su2 import FACTORIALS
-from catalog.su3.exact import Surd
+from catalog.su3.matrices.exact import Surd
 from catalog.su3.recoupling.shapes import BothOrders, NineJ, Tetrahedron
 from catalog.su3.recoupling.vertex import ProgressOf, SharedCache, Vertex, vertex
 

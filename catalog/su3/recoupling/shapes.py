@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from catalog.caching import cached_property
 from catalog.su3.coupling.terms import check_levels, depth_of_top
-from catalog.su3.irrep import Irrep
-from catalog.su3.products import multiplicity
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.products import multiplicity
 
 
 class Triple:

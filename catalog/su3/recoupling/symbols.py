@@ -11,10 +11,10 @@ from catalog.limits import within_memory
 from catalog.progress import ProgressLike, reporting
 from catalog.su3.arrays import Floats, Objects
 from catalog.su3.coupling.conventions import convention_named
-from catalog.su3.exact import Surd, radicals
-from catalog.su3.irrep import Irrep, IrrepLike
-from catalog.su3.labels import match_name
-from catalog.su3.parsing import as_irrep
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.labels import match_name
+from catalog.su3.irreps.parsing import as_irrep
+from catalog.su3.matrices.exact import Surd, radicals
 from catalog.su3.recoupling.budget import SMALLER, SymbolBudget
 from catalog.su3.recoupling.overlap import Values, f_or_z_values, nine_j_values, r_values
 from catalog.su3.recoupling.shapes import f_shape, nine_j_shape, r_shape, triple, z_shape

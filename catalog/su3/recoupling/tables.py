@@ -18,8 +18,8 @@ from catalog.su3.arrays import Floats, Ints, Mask, States, ranges, starts_of
 from catalog.su3.coupling.conventions import DRAAYER_AKIYAMA, convention_named, exchanged
 from catalog.su3.coupling.isoscalar import isoscalar_factors
 from catalog.su3.coupling.layout import IsoscalarTable, Layout
-from catalog.su3.irrep import Irrep, IrrepLike
-from catalog.su3.parsing import as_irreps
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.parsing import as_irreps
 from catalog.su3.recoupling.budget import SymbolBudget, check_coupling
 from catalog.su3.recoupling.bulk import BulkSums, Corners, Network, joined
 from catalog.su3.recoupling.overlap import f_or_z_values, overlap_of_tops, r_values

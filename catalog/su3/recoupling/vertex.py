@@ -19,8 +19,8 @@ from catalog.progress import Progress
 from catalog.su3.arrays import Floats, Ints, Objects, minus_one_to
 from catalog.su3.coupling.isoscalar import exact_isoscalar_factors, isoscalar_factors
 from catalog.su3.coupling.layout import Layout, Multiplet
-from catalog.su3.exact import Surd
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.exact import Surd
 from catalog.su3.recoupling.shapes import Triple
 
 # Gives the function to which the work on one coupling, or on one symbol, reports its progress.

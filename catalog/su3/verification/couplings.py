@@ -25,7 +25,6 @@ import numpy as np
 
 from catalog.errors import DamagedError
 from catalog.su3.arrays import Floats, Ints, minus_one_to, starts_of
-from catalog.su3.blocks import from_higher_spin, from_lower_spin
 from catalog.su3.coupling.isoscalar import column_norms
 from catalog.su3.coupling.layout import (
     ABSENT,
@@ -40,9 +39,10 @@ from catalog.su3.coupling.layout import (
     row_key,
 )
 from catalog.su3.coupling.su2 import exact_coefficient
-from catalog.su3.irrep import Irrep
-from catalog.su3.products import multiplicity
-from catalog.su3.verification import VerifyReport
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.products import multiplicity
+from catalog.su3.matrices.blocks import from_higher_spin, from_lower_spin
+from catalog.su3.verification.report import VerifyReport
 from catalog.su3.verification.residuals import largest
 
 # A vector of one weight of the first factor, by the a of its multiplets.

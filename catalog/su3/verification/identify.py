@@ -5,10 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from catalog.su3 import names
 from catalog.su3.arrays import Floats
-from catalog.su3.irrep import Irrep
-from catalog.su3.operators import F_NAMES, NAMES, from_hermitian, hermitian, structure_constants
+from catalog.su3.irreps import names
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.operators import (
+    F_NAMES,
+    NAMES,
+    from_hermitian,
+    hermitian,
+    structure_constants,
+)
 from catalog.su3.verification.precision import Deviation, RoundingBound, RoundingBounds
 from catalog.su3.verification.relations import COMMUTATORS
 

@@ -14,8 +14,8 @@ from scipy.sparse import csr_array, issparse
 
 from catalog.errors import DamagedError, InputError, NotFoundError
 from catalog.su3.arrays import Csr, Labels, check_indices
-from catalog.su3.irrep import Irrep
-from catalog.su3.operators import F_NAMES, NAMES, matrix_name
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.operators import F_NAMES, NAMES, matrix_name
 from catalog.su3.verification.identify import GeneratorSet
 from catalog.su3.verification.precision import (
     DOUBLE,

@@ -8,10 +8,10 @@ import numpy as np
 from catalog.errors import InputError
 from catalog.limits import MAX_LEVEL, within_memory
 from catalog.su3.arrays import Floats, Labels
-from catalog.su3.irrep import Irrep
-from catalog.su3.operators import DIAGONAL
-from catalog.su3.representation import Representation, shared_arrays
-from catalog.su3.verification import VerifyReport, identify
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.operators import DIAGONAL
+from catalog.su3.matrices.representation import Representation, shared_arrays
+from catalog.su3.verification import identify
 from catalog.su3.verification.precision import (
     Deviation,
     Precision,
@@ -20,6 +20,7 @@ from catalog.su3.verification.precision import (
     worst,
 )
 from catalog.su3.verification.relations import COMMUTATORS, T_SQUARED, Term, casimir, prove
+from catalog.su3.verification.report import VerifyReport
 from catalog.su3.verification.residuals import LayeredResiduals, Residuals, doubled_spins, largest
 
 _NEARLY_DIAGONAL = 1e-3  # enough to read the weights off; the equations use the whole matrices

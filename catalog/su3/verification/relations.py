@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from catalog.su3.arrays import Ints
-from catalog.su3.exact import Surd, squares
+from catalog.su3.matrices.exact import Surd, squares
 
 # A coefficient and the names of the zero, one or two matrices that it multiplies.
 Term = tuple[Fraction, tuple[str, ...]]

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from catalog.su3.arrays import Csr, Floats, Ints, same_bits
-from catalog.su3.operators import DIAGONAL, INDEPENDENT, RAISING_OF
-from catalog.su3.representation import Representation, shared_arrays
+from catalog.su3.matrices.operators import DIAGONAL, INDEPENDENT, RAISING_OF
+from catalog.su3.matrices.representation import Representation, shared_arrays
 from catalog.su3.verification.relations import Relation, Term
 
 _TRANSPOSE_OF = RAISING_OF | {raising: lowering for lowering, raising in RAISING_OF.items()}

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array, issparse
 
 from catalog.su3.arrays import Floats
-from catalog.su3.operators import DIAGONAL, RAISING_OF
+from catalog.su3.matrices.operators import DIAGONAL, RAISING_OF
 from catalog.su3.verification.precision import Deviation, RoundingBounds
 from catalog.su3.verification.relations import Term
 from catalog.su3.verification.residuals import Residuals, largest

@@ -16,9 +16,9 @@ from scipy.sparse import csr_array
 
 from catalog.errors import InputError
 from catalog.su3.arrays import ROUNDING, Complexes, Floats, Labels
-from catalog.su3.irrep import Irrep
-from catalog.su3.operators import NAMES
-from catalog.su3.representation import Representation
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.operators import NAMES
+from catalog.su3.matrices.representation import Representation
 from catalog.su3.verification.identify import ConvertedSet, GeneratorSet, misfit_of_our_constants
 from catalog.su3.verification.inputs import (
     ParsedInput,

@@ -9,13 +9,14 @@ from catalog.errors import InputError, warn
 from catalog.limits import within_memory
 from catalog.su3.arrays import Labels
 from catalog.su3.coupling.coupling import Coupling, table_of
-from catalog.su3.irrep import Irrep, IrrepLike
-from catalog.su3.parsing import as_irrep
-from catalog.su3.representation import Representation
-from catalog.su3.verification import VerifyReport, couplings, identify, inputs
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.parsing import as_irrep
+from catalog.su3.matrices.representation import Representation
+from catalog.su3.verification import couplings, identify, inputs
 from catalog.su3.verification.irreps import is_a_direct_sum, labels_of, verify_matrices
 from catalog.su3.verification.precision import apparent_rounding, checked_tolerance, worst
 from catalog.su3.verification.relations import COMMUTATORS
+from catalog.su3.verification.report import VerifyReport
 from catalog.su3.verification.residuals import largest
 from catalog.su3.verification.triplet import parse_matrices, parse_triplet, through_triplet
 

@@ -11,7 +11,7 @@ from scipy.sparse import block_diag, csr_array, identity
 from scipy.sparse.csgraph import connected_components
 
 from catalog.su3.arrays import Ints
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.verification.precision import DOUBLE
 
 # ρ − wρ and the sign of w, for the Weyl group's six elements.

@@ -88,7 +88,7 @@ def test_an_entry_removed_during_a_lookup_is_absent_and_not_damaged(
 def test_an_entry_made_anew_with_other_bytes_during_a_lookup_is_read(folder, monkeypatch):
     def rebuild():
         take_out(folder, [OCTET])
-        monkeypatch.setattr("catalog.store.h5._PLAIN_BELOW", 1)  # so that the bytes differ
+        monkeypatch.setattr("catalog.store.h5.images._PLAIN_BELOW", 1)  # so that the bytes differ
         build(folder, irreps=["8"], jobs=1)
 
     old = (folder / OCTET.file).read_bytes()

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from catalog import Irrep, couple_many, generate
-from catalog.su3.direct_sum import product_of
+from catalog.su3.irreps.direct_sum import product_of
 from tests.su3.many import brute_force
 from tests.support import BASES, in_product
 

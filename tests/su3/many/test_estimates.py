@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from catalog import Irrep, LimitError, couple_many
-from catalog.su3 import products
+from catalog.su3.irreps import products
 from catalog.su3.many import permutations
 from catalog.su3.many.paths import Paths
 

@@ -7,7 +7,7 @@ import sympy
 from sympy.physics.wigner import wigner_6j
 
 from catalog import Irrep, f_symbol, nine_j, r_symbol, z_symbol
-from catalog.su3.exact import Surd
+from catalog.su3.matrices.exact import Surd
 from catalog.su3.recoupling.overlap import exact_racah_u
 from catalog.su3.recoupling.symbols import kind_named
 from tests.support import CONVENTIONS

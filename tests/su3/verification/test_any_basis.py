@@ -14,7 +14,7 @@ from scipy.stats import unitary_group
 
 from catalog import CatalogWarning, InputError, Irrep, Representation, generate, verify
 from catalog.su3.arrays import Csr
-from catalog.su3.representation import InMemory, shared_arrays
+from catalog.su3.matrices.representation import InMemory, shared_arrays
 from tests.support import ADJOINT, GELL_MANN, SEXTET, dense, irreps
 
 

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from catalog import InputError, Irrep, Representation, generate, verify
 from catalog.su3.arrays import Csr, Labels
-from catalog.su3.representation import InMemory, shared_arrays
+from catalog.su3.matrices.representation import InMemory, shared_arrays
 from catalog.su3.verification.irreps import verify_in_turn
 from catalog.su3.verification.relations import COMMUTATORS, casimir, prove
 from catalog.su3.verification.residuals import LayeredResiduals

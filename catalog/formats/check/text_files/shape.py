@@ -23,8 +23,8 @@ from catalog.formats.check.text_files.rows import (
 )
 from catalog.limits import MAX_LEVEL
 from catalog.su3.arrays import Ints, starts_of
-from catalog.su3.irrep import Irrep
-from catalog.su3.operators import NAMES
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.operators import NAMES
 from catalog.text import counted
 
 _LIST_OF_ENTRIES = (

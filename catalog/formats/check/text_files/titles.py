@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from catalog.errors import DamagedError
 from catalog.formats.check.text_files.cells import Cell, Line, cell_of, words_of
-from catalog.su3.operators import NAMES
+from catalog.su3.matrices.operators import NAMES
 from catalog.su3.verification.inputs import OTHER_BASES, ladder_name
 
 _LADDER = r"[TUVI](?:plus|minus|[pm3+-])|Y"

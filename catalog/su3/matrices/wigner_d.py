@@ -16,10 +16,10 @@ from catalog import costs
 from catalog.caching import cached_property
 from catalog.limits import check_memory
 from catalog.su3.arrays import Complexes, Floats, Ints, Labels, Source
-from catalog.su3.bases import has_labels
-from catalog.su3.change_of_basis import InBasis, from_gt
 from catalog.su3.group import Euler, as_vectors, factorize, special_unitary
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.bases import has_labels
+from catalog.su3.matrices.change_of_basis import InBasis, from_gt
 
 # Complex numbers in one chunk of work: enough to hide call overhead, few enough for the cache.
 _CHUNK = 2**18

@@ -14,22 +14,22 @@ from numpy.typing import ArrayLike
 from catalog.caching import cached_property
 from catalog.errors import require
 from catalog.limits import check_memory, within_memory
-from catalog.su3 import bases, blocks, operators
 from catalog.su3.arrays import Complexes, Csr, Ints, Labels, Source, States, same_bits, state_table
-from catalog.su3.change_of_basis import InBasis, isospins
-from catalog.su3.exact import Surd, exact_entries, rounded_roots
 from catalog.su3.group import exponential
-from catalog.su3.irrep import Irrep, properties
-from catalog.su3.labels import Label
-from catalog.su3.states import StateLike, state_in
+from catalog.su3.irreps.irrep import Irrep, properties
+from catalog.su3.irreps.labels import Label
+from catalog.su3.matrices import bases, blocks, operators
+from catalog.su3.matrices.change_of_basis import InBasis, isospins
+from catalog.su3.matrices.exact import Surd, exact_entries, rounded_roots
+from catalog.su3.matrices.states import StateLike, state_in
 from catalog.text import html_table
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
     from sympy import SparseMatrix
 
-    from catalog.su3.angular_momentum import SO3Basis
-    from catalog.su3.wigner_d import WignerD
+    from catalog.su3.matrices.angular_momentum import SO3Basis
+    from catalog.su3.matrices.wigner_d import WignerD
 
 
 @dataclass(frozen=True)
@@ -441,7 +441,7 @@ class Representation(Mapping[str, "csr_array"]):
         >>> generate("3").so3_basis().labels.tolist()  # kappa, L, M
         [(1, 1, 1), (1, 1, 0), (1, 1, -1)]
         """
-        from catalog.su3.angular_momentum import so3_basis  # loads SciPy
+        from catalog.su3.matrices.angular_momentum import so3_basis  # loads SciPy
 
         return so3_basis(self)
 
@@ -593,7 +593,7 @@ class Representation(Mapping[str, "csr_array"]):
 
     @cached_property
     def _group(self) -> WignerD:
-        from catalog.su3.wigner_d import WignerD  # loads SciPy
+        from catalog.su3.matrices.wigner_d import WignerD  # loads SciPy
 
         return WignerD(self._arrays.source, self._irrep)
 

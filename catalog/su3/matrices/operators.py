@@ -12,8 +12,8 @@ import numpy as np
 
 from catalog.errors import InputError, NotFoundError
 from catalog.su3.arrays import Floats, Objects
-from catalog.su3.exact import Surd, radicals, rounded_roots
-from catalog.su3.labels import as_int
+from catalog.su3.irreps.labels import as_int
+from catalog.su3.matrices.exact import Surd, radicals, rounded_roots
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from catalog.su3.arrays import Labels
-from catalog.su3.bases import multiplet_grid
-from catalog.su3.irrep import Irrep
-from catalog.su3.weights import IntOrArray, to_labels, to_pattern
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.weights import IntOrArray, to_labels, to_pattern
+from catalog.su3.matrices.bases import multiplet_grid
 
 
 def from_lower_spin(p: int, q: int, a: IntOrArray, b: IntOrArray) -> tuple[Any, Any]:

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from catalog.limits import within_memory
 from catalog.su3.arrays import Csr, Floats, Ints, Labels
-from catalog.su3.bases import multiplet_grid
-from catalog.su3.blocks import from_higher_spin, from_lower_spin
-from catalog.su3.irrep import Irrep, IrrepLike
-from catalog.su3.parsing import as_irrep
-from catalog.su3.representation import Representation
-from catalog.su3.weights import to_labels
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.parsing import as_irrep
+from catalog.su3.irreps.weights import to_labels
+from catalog.su3.matrices.bases import multiplet_grid
+from catalog.su3.matrices.blocks import from_higher_spin, from_lower_spin
+from catalog.su3.matrices.representation import Representation
 
 
 def _compressed(values: Floats, columns: Ints) -> Csr:

@@ -28,7 +28,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.errors import InputError, LimitError, warn
-from catalog.su3.labels import as_int
+from catalog.su3.irreps.labels import as_int
 
 _MAX_NAMED_LEVEL = 10**13
 _MOST_TRIALS = 10**5 + 1  # enough for every dimension of 15 digits, the most that a name may have

@@ -11,9 +11,8 @@ import numpy as np
 
 from catalog.errors import InputError, NotFoundError, warn
 from catalog.su3.arrays import STATE
-from catalog.su3.bases import rows_and_signs, sigma_rises
-from catalog.su3.irrep import Irrep
-from catalog.su3.labels import (
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.labels import (
     Label,
     as_int,
     doubled,
@@ -22,7 +21,8 @@ from catalog.su3.labels import (
     same_number,
     tripled,
 )
-from catalog.su3.weights import from_labels, to_labels
+from catalog.su3.irreps.weights import from_labels, to_labels
+from catalog.su3.matrices.bases import rows_and_signs, sigma_rises
 
 StateLike = Sequence[Label] | Mapping[str, Label] | np.void
 

@@ -28,9 +28,9 @@ from catalog.su3.arrays import (
     ranges,
     starts_of,
 )
-from catalog.su3.bases import check_labels, has_labels, rows_and_signs
-from catalog.su3.exact import Surd, rounded_roots, squares
-from catalog.su3.irrep import Irrep
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.matrices.bases import check_labels, has_labels, rows_and_signs
+from catalog.su3.matrices.exact import Surd, rounded_roots, squares
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

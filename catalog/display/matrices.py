@@ -10,24 +10,22 @@ from typing import Any
 import numpy as np
 
 from catalog import InputError, Irrep, NotFoundError, Representation
-from catalog.cli.output import (
+from catalog.display.csv import print_csv
+from catalog.display.json import irrep_json, print_json, print_json_lists
+from catalog.display.tables import (
     has_root_sign,
-    irrep_json,
     print_card,
-    print_csv,
-    print_json,
-    print_json_lists,
     print_lines,
     row_format,
     started,
     table_lines,
 )
 from catalog.su3.arrays import STATE, Labels, States, state_table
-from catalog.su3.exact import entries_in_chunks
-from catalog.su3.irrep import properties
-from catalog.su3.labels import fraction_text
-from catalog.su3.operators import NAMES, matrix_name
-from catalog.su3.representation import shared_arrays
+from catalog.su3.irreps.irrep import properties
+from catalog.su3.irreps.labels import fraction_text
+from catalog.su3.matrices.exact import entries_in_chunks
+from catalog.su3.matrices.operators import NAMES, matrix_name
+from catalog.su3.matrices.representation import shared_arrays
 
 _MOST_ENTRIES = 50
 _MOST_HYPERCHARGES = 25

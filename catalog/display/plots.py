@@ -23,14 +23,14 @@ from catalog import files
 from catalog.errors import CatalogError, InputError, require, warn
 from catalog.files import PathLike
 from catalog.su3.arrays import Ints
-from catalog.su3.bases import BASES
-from catalog.su3.blocks import multiplet_order, region
-from catalog.su3.generators import as_representation
-from catalog.su3.irrep import Irrep, IrrepLike
-from catalog.su3.labels import fraction_text
-from catalog.su3.names import typeset_name
-from catalog.su3.operators import superscript
-from catalog.su3.representation import Representation, shared_arrays
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.labels import fraction_text
+from catalog.su3.irreps.names import typeset_name
+from catalog.su3.matrices.bases import BASES
+from catalog.su3.matrices.blocks import multiplet_order, region
+from catalog.su3.matrices.generators import as_representation
+from catalog.su3.matrices.operators import superscript
+from catalog.su3.matrices.representation import Representation, shared_arrays
 from catalog.version import SOURCE, __version__
 
 if TYPE_CHECKING:

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from catalog import Irrep
-from catalog.cli.output import coefficient_text, print_json_lists, print_sum
-from catalog.su3.bases import BASES, has_labels
-from catalog.su3.labels import fraction_text
+from catalog.display.json import print_json_lists
+from catalog.display.tables import coefficient_text, print_sum
+from catalog.su3.irreps.labels import fraction_text
+from catalog.su3.matrices.bases import BASES, has_labels
 from catalog.text import first_few
 
 if TYPE_CHECKING:

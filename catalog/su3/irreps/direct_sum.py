@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from catalog.errors import BadKeyError, InputError, warn
-from catalog.su3 import names, products
-from catalog.su3.irrep import Factor, Irrep
-from catalog.su3.parsing import as_label
+from catalog.su3.irreps import names, products
+from catalog.su3.irreps.irrep import Factor, Irrep
+from catalog.su3.irreps.parsing import as_label
 
 _SPELLINGS = (str, int, np.integer, tuple, list, np.ndarray)
 

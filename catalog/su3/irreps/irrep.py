@@ -13,15 +13,15 @@ from numpy.typing import ArrayLike
 
 from catalog.errors import InputError
 from catalog.limits import check_level
-from catalog.su3 import names, products, young
 from catalog.su3.arrays import Complexes
 from catalog.su3.group import character
-from catalog.su3.labels import as_int
-from catalog.su3.weights import angular_momenta, check_listable, to_labels, weight_counts
+from catalog.su3.irreps import names, products, young
+from catalog.su3.irreps.labels import as_int
+from catalog.su3.irreps.weights import angular_momenta, check_listable, to_labels, weight_counts
 from catalog.text import html_table
 
 if TYPE_CHECKING:
-    from catalog.su3.direct_sum import DirectSum
+    from catalog.su3.irreps.direct_sum import DirectSum
 
 
 @dataclass(frozen=True, order=True, slots=True)
@@ -337,7 +337,9 @@ Factor = Irrep | str | Sequence[int] | Mapping[Irrep, int] | Mapping[str, int]
 
 
 def _sum_of(terms: products.Terms) -> DirectSum:
-    from catalog.su3.direct_sum import DirectSum  # its keys are irreps, so it imports this module
+    from catalog.su3.irreps.direct_sum import (
+        DirectSum,  # its keys are irreps, so it imports this module
+    )
 
     return DirectSum.of(terms)
 

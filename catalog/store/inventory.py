@@ -15,8 +15,8 @@ from catalog.store.entries import (
     of_kind,
 )
 from catalog.store.folder import Folder
-from catalog.su3.irrep import Irrep
-from catalog.su3.names import dimension
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.names import dimension
 from catalog.text import counted, format_size
 
 _MOST_NAMED = 30

@@ -32,16 +32,16 @@ from catalog.su3.arrays import (
     ranges,
     starts_of,
 )
-from catalog.su3.change_of_basis import from_gt
-from catalog.su3.exact import squares
-from catalog.su3.generators import generate
 from catalog.su3.group import Euler
-from catalog.su3.irrep import Irrep
-from catalog.su3.labels import Label, as_int, doubled
-from catalog.su3.names import dimension
-from catalog.su3.representation import Representation, shared_arrays
-from catalog.su3.weights import elliott_k
-from catalog.su3.wigner_d import SpinMultiplets
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.labels import Label, as_int, doubled
+from catalog.su3.irreps.names import dimension
+from catalog.su3.irreps.weights import elliott_k
+from catalog.su3.matrices.change_of_basis import from_gt
+from catalog.su3.matrices.exact import squares
+from catalog.su3.matrices.generators import generate
+from catalog.su3.matrices.representation import Representation, shared_arrays
+from catalog.su3.matrices.wigner_d import SpinMultiplets
 
 # Every field is given, because one that is left out comes from the caller's `DefaultContext`.
 _ARITHMETIC = decimal.Context(

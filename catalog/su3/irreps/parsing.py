@@ -18,9 +18,9 @@ import numpy as np
 
 from catalog.errors import InputError, LimitError
 from catalog.limits import MAX_LEVEL, check_level
-from catalog.su3 import names
-from catalog.su3.irrep import Irrep, IrrepLike
-from catalog.su3.names import SUBSCRIPTS, SUPERSCRIPTS
+from catalog.su3.irreps import names
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.names import SUBSCRIPTS, SUPERSCRIPTS
 
 _MOST_FACTORS = 2000
 

@@ -10,11 +10,11 @@ import numpy as np
 from catalog import costs
 from catalog.errors import LimitError
 from catalog.limits import Budget
-from catalog.su3 import young
 from catalog.su3.arrays import Ints
-from catalog.su3.names import dimension, from_young_rows
-from catalog.su3.weights import number_of_weights, weight_counts
-from catalog.su3.young import Diagram
+from catalog.su3.irreps import young
+from catalog.su3.irreps.names import dimension, from_young_rows
+from catalog.su3.irreps.weights import number_of_weights, weight_counts
+from catalog.su3.irreps.young import Diagram
 
 Pair = tuple[int, int]
 PairOfArrays = tuple[Ints | int, Ints | int]

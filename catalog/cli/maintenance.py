@@ -19,16 +19,9 @@ from catalog.cli.options import (
     coupling_level,
     waits_noted,
 )
-from catalog.cli.output import (
-    counted_entries,
-    entries_json,
-    note,
-    print_json,
-    progress_bar,
-    say,
-    warning,
-    warnings_shown_by,
-)
+from catalog.cli.output import note, progress_bar, say, warning, warnings_shown_by
+from catalog.display.json import entries_json, print_json
+from catalog.display.tables import counted_entries
 from catalog.text import counted, format_size
 
 
@@ -60,7 +53,7 @@ def build(
     """
     from catalog.pipeline.build import summary
     from catalog.store.folder import Folder
-    from catalog.su3.labels import as_int
+    from catalog.su3.irreps.labels import as_int
 
     max_level = None if level is None else as_int(level, "N")
     max_coupling_level = coupling_level(couplings)

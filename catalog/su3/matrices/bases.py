@@ -12,9 +12,9 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.su3.arrays import Ints, Labels, States, minus_one_to, ranges, state_table
-from catalog.su3.irrep import Irrep
-from catalog.su3.labels import match_name
-from catalog.su3.weights import IntOrArray, from_labels, to_labels, to_pattern
+from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.irreps.labels import match_name
+from catalog.su3.irreps.weights import IntOrArray, from_labels, to_labels, to_pattern
 
 BASES = {
     "paper": "the basis of arXiv:0908.3864",

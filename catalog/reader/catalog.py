@@ -1,0 +1,705 @@
+"""Looking irreps, states and couplings up in a catalog."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from operator import attrgetter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from catalog.caching import cached_property
+from catalog.errors import DamagedError, InputError, NotFoundError
+from catalog.files import PathLike
+from catalog.limits import MAX_FACTORS, within_memory
+from catalog.progress import Progress, ProgressLike, reporting
+from catalog.reader.citation import Citation, citation
+from catalog.reader.state_queries import (
+    StateFilter,
+    all_states,
+    irreps_searched,
+    multiplet_chunks,
+    optional_int,
+)
+from catalog.store.archive import Archive, folder_or_archive
+from catalog.store.entries import (
+    CouplingEntry,
+    IrrepEntry,
+    Records,
+    catalog_fingerprint,
+    couplings_among,
+    format_of,
+    irreps_among,
+)
+from catalog.store.folder import INDEX, Folder
+from catalog.store.h5.stored import LazyFile, values_in
+from catalog.store.index.queries import Index
+from catalog.store.inventory import (
+    complete_level,
+    coupling_holdings,
+    couplings_within,
+    holdings,
+    not_held,
+    summary,
+    warn_if_short,
+)
+from catalog.store.selection import Products, select
+from catalog.su3.arrays import States
+from catalog.su3.coupling.terms import chosen_terms
+from catalog.su3.irreps.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.labels import Label, triality_named
+from catalog.su3.irreps.parsing import as_irrep, as_pair
+from catalog.su3.matrices.bases import count_multiplets
+from catalog.su3.matrices.representation import Representation
+from catalog.text import counted, html_table
+
+if TYPE_CHECKING:
+    from catalog.store.index.queries import Engine, Table
+    from catalog.su3.coupling.coupling import Coupling
+    from catalog.su3.coupling.layout import IsoscalarTable
+
+_OTHERWISE = "To compute it on the spot, add --generate, or call couple()"
+_TABLE = np.dtype(
+    [
+        ("p", "i8"),
+        ("q", "i8"),
+        ("name", "U24"),
+        ("dim", "i8"),
+        ("level", "i8"),
+        ("triality", "i8"),
+        ("casimir2", "f8"),
+        ("casimir3", "f8"),
+        ("dynkin_index", "f8"),
+        ("fingerprint", "U64"),
+    ]
+)
+
+
+class _ProductList(list[tuple[Irrep, Irrep]]):
+    """A list of products, for which `in` takes either order of the factors and any spelling."""
+
+    def __contains__(self, product: object) -> bool:
+        try:
+            first, second = as_pair(product)
+        except InputError:
+            return False
+        return super().__contains__((first, second)) or super().__contains__((second, first))
+
+
+class Catalog:
+    """A stored catalog of irreps and couplings, opened for reading.
+
+    ``cat[irrep]`` gives the `Representation` of an irrep in any spelling, equal bit for bit to
+    what `generate` gives. ``irrep in cat``, ``len(cat)`` and iteration concern the stored irreps,
+    and `couplings` lists the products. A lookup reads one file and checks its hash, and each matrix
+    is decoded when it is first used.
+
+    Asking for an irrep that is not stored is a `NotFoundError`. A bound that reaches past what the
+    catalog holds gives what is there, and one `CatalogWarning`.
+
+    A catalog takes no lock, and each call sees it as it then stands, even while a writer is at
+    work. It can be shared between threads, inherited by a fork, or pickled to other processes.
+    Closing it, by `close` or by a ``with`` block, is optional.
+
+    Parameters
+    ----------
+    path : str or path, optional
+        The catalog's folder, or a zip archive made by `pack`. The default is ``$SU3_CATALOG`` if
+        that is set, and otherwise ``data/su3``.
+
+    Raises
+    ------
+    NoCatalogError
+        If there is no catalog at the path.
+    DamagedError
+        If its index or its archive cannot be used. A lookup raises this for a damaged file.
+    VersionError
+        If its format is newer than this release.
+
+    See Also
+    --------
+    build : Make or extend a catalog.
+    unpack : Check a stranger's archive in full, and merge it into a catalog.
+
+    Examples
+    --------
+    >>> with Catalog("data/su3") as cat:
+    ...     cat["15"].irrep, (2, 1) in cat, len(cat)
+    (Irrep(p=2, q=1), True, 15)
+    """
+
+    def __init__(self, path: PathLike | None = None) -> None:
+        self._folder = folder_or_archive(path)
+        self._index = Index(self._folder)
+        self._index.check()
+
+    @property
+    def path(self) -> Path:
+        """The absolute path of the catalog's folder, or of its zip archive.
+
+        Examples
+        --------
+        >>> Catalog("data/su3").path.name
+        'su3'
+        """
+        return self._folder.root
+
+    @property
+    def fingerprint(self) -> str:
+        """A SHA-256 of the catalog's numbers, as 64 hexadecimal digits.
+
+        It is equal for two catalogs exactly if they list the same entries with the same numbers. It
+        changes when the catalog grows, so use `cite` to identify the part that you used.
+
+        Examples
+        --------
+        >>> len(Catalog().fingerprint)
+        64
+        """
+        return catalog_fingerprint(self._index.records().values())
+
+    def info(self) -> dict[str, Any]:
+        """Summarise what the catalog holds, from its index alone.
+
+        Returns
+        -------
+        dict
+            What ``su3cat info --json`` prints. ``irreps``, ``states``, ``couplings`` and
+            ``factors`` are counts, and ``holds`` and ``holds_couplings`` say the same in words.
+            Every irrep is there up to p+q = ``complete_level``, and the largest has ``max_level``;
+            either is None if there is no such level. ``size`` is in bytes, for an archive as if it
+            were unzipped. ``max_error`` is the worst residual of any verification, and
+            ``unfinished`` says that a writer is at work or was interrupted. The rest are ``path``,
+            ``format_version`` and ``fingerprint``.
+
+        Examples
+        --------
+        >>> info = Catalog().info()
+        >>> info["holds"], info["states"]
+        ('p+q ≤ 4', 182)
+        """
+        _, records, factors = self._index.listing()
+        irreps = irreps_among(records)
+        pairs = couplings_among(records)
+        return {
+            "path": str(self.path),
+            "format_version": format_of(records),
+            "irreps": len(irreps),
+            "states": sum(irrep.dim for irrep in irreps),
+            "holds": holdings(irreps),
+            "couplings": len(pairs),
+            "factors": factors,
+            "holds_couplings": coupling_holdings(pairs),
+            "complete_level": complete_level(irreps),
+            "max_level": max((irrep.level for irrep in irreps), default=None),
+            "size": sum(record.size for record in records.values())
+            + (self._folder.size_of(INDEX) or 0),
+            "max_error": max((record.max_error for record in records.values()), default=0.0),
+            "unfinished": self._folder.is_unfinished(),
+            "fingerprint": catalog_fingerprint(records.values()),
+        }
+
+    def irreps(
+        self,
+        *,
+        max_level: int | None = None,
+        max_dim: int | None = None,
+        triality: Label | None = None,
+        s: Label | None = None,
+        y: Label | None = None,
+    ) -> list[Irrep]:
+        """List the stored irreps that pass every filter given, by p and then q.
+
+        Parameters
+        ----------
+        max_level : int, optional
+            The largest p+q.
+        max_dim : int, optional
+            The largest dimension.
+        triality : int, optional
+            The value of (p − q) mod 3. −1 is taken as 2.
+        s, y : number or str, optional
+            Keep the irreps that have a multiplet with this isospin and this hypercharge. A fraction
+            may be given as text, such as ``"2/3"``.
+
+        Returns
+        -------
+        list of Irrep
+
+        Raises
+        ------
+        InputError
+            If a filter is no possible value of its label.
+
+        Warns
+        -----
+        CatalogWarning
+            If `max_level` or `max_dim` takes in irreps that the catalog lacks.
+
+        Examples
+        --------
+        >>> [irrep.name for irrep in Catalog().irreps(max_dim=10, triality=0)]
+        ['1', '10bar', '8', '10']
+        """
+        return self._irreps_among(self._index.records(), max_level, max_dim, triality, s, y)
+
+    def table(
+        self,
+        *,
+        max_level: int | None = None,
+        max_dim: int | None = None,
+        triality: Label | None = None,
+        s: Label | None = None,
+        y: Label | None = None,
+    ) -> NDArray[np.void]:
+        """Tabulate the stored irreps with their Casimirs and fingerprints.
+
+        Parameters
+        ----------
+        max_level, max_dim, triality, s, y : optional
+            The filters of `irreps`, with the same errors and warnings.
+
+        Returns
+        -------
+        numpy.ndarray, shape (n,)
+            A structured array with a row for each irrep, which ``pandas.DataFrame`` takes as it
+            is. Its fields are ``p``, ``q``, ``name``, ``dim``, ``level``, ``triality``,
+            ``casimir2``, ``casimir3``, ``dynkin_index`` and ``fingerprint``. The Casimirs and the
+            Dynkin index are floats; an `Irrep` has them as fractions.
+
+        Examples
+        --------
+        >>> Catalog().table(max_dim=8, triality=0)[["name", "casimir2", "dynkin_index"]].tolist()
+        [('1', 0.0, 0.0), ('8', 3.0, 3.0)]
+        """
+        records = self._index.records()
+        irreps = self._irreps_among(records, max_level, max_dim, triality, s, y)
+        *properties, _ = _TABLE.names or ()
+        properties_of = attrgetter(*properties)
+        rows = [(*properties_of(i), records[IrrepEntry.of(i)].fingerprint) for i in irreps]
+        return np.array(rows, _TABLE)
+
+    def _irreps_among(
+        self,
+        records: Records,
+        max_level: int | None,
+        max_dim: int | None,
+        triality: Label | None,
+        s: Label | None,
+        y: Label | None,
+    ) -> list[Irrep]:
+        level = optional_int(max_level, "max_level")
+        dim = optional_int(max_dim, "max_dim")
+        kind = None if triality is None else triality_named(triality)
+        wanted = StateFilter.of(s, None, None, y)
+        held = irreps_among(records)
+        p, q = np.array([(irrep.p, irrep.q) for irrep in held], np.int64).reshape(-1, 2).T
+        multiplets = count_multiplets(p, q, wanted.two_s, wanted.three_y)
+        warn_if_short(self._folder, held, max_level=level, max_dim=dim, triality=kind)
+        return [
+            irrep
+            for irrep, count in zip(held, multiplets, strict=True)
+            if count
+            and (level is None or irrep.level <= level)
+            and (dim is None or irrep.dim <= dim)
+            and (kind is None or irrep.triality == kind)
+        ]
+
+    def states(
+        self,
+        irrep: IrrepLike | None = None,
+        *,
+        p: int | None = None,
+        q: int | None = None,
+        s: Label | None = None,
+        sigma: Label | None = None,
+        u3: Label | None = None,
+        y: Label | None = None,
+        max_level: int | None = None,
+    ) -> States:
+        """Find the states that pass every filter given, in one irrep or across all.
+
+        Parameters
+        ----------
+        irrep : Irrep, str, int or pair of int, optional
+            The one irrep to search, in any spelling.
+        p, q : int, optional
+            Dynkin labels that the irreps must have, in place of `irrep`.
+        s, sigma, u3, y : number or str, optional
+            The isospin, its third component, the third component of U-spin, and the hypercharge. A
+            fraction may be given as text, such as ``"2/3"``.
+        max_level : int, optional
+            The largest p+q.
+
+        Returns
+        -------
+        numpy.ndarray, shape (n,)
+            A structured array with the fields ``p``, ``q``, ``s``, ``sigma``, ``u3``, ``y`` and
+            ``row``, sorted by irrep and row. ``row`` counts from 0 in the basis "paper".
+
+        Raises
+        ------
+        NotFoundError
+            If one irrep is named and is not stored.
+        InputError
+            If a filter is no possible value of its label.
+        LimitError
+            If the result would take over 4 GiB, which is 76 million states. `iter_states` has no
+            such limit.
+
+        Warns
+        -----
+        CatalogWarning
+            If the bounds take in irreps that the catalog lacks.
+
+        Examples
+        --------
+        >>> Catalog().states(sigma="1/2", u3=0, max_level=2)[["p", "q", "row"]].tolist()
+        [(0, 2, 2), (1, 0, 1)]
+        """
+        wanted = StateFilter.of(s, sigma, u3, y)
+        irreps = irreps_searched(self._folder, self._index, irrep, p, q, max_level)
+        return all_states(self._index, irreps, wanted)
+
+    def iter_states(
+        self,
+        irrep: IrrepLike | None = None,
+        *,
+        p: int | None = None,
+        q: int | None = None,
+        s: Label | None = None,
+        sigma: Label | None = None,
+        u3: Label | None = None,
+        y: Label | None = None,
+        max_level: int | None = None,
+    ) -> Iterator[States]:
+        """Stream the result of `states` in arrays of bounded size, with no limit in all.
+
+        Parameters
+        ----------
+        irrep, p, q, s, sigma, u3, y, max_level : optional
+            The filters of `states`. They are checked at the call, before the first array.
+
+        Returns
+        -------
+        iterator of numpy.ndarray
+            Consecutive parts of what `states` returns, each of up to about 65,000 states.
+
+        Raises
+        ------
+        NotFoundError
+            If one irrep is named and is not stored, or if an irrep is removed from the catalog
+            before the stream reaches it.
+
+        Examples
+        --------
+        >>> sum(len(chunk) for chunk in Catalog().iter_states(max_level=2))
+        27
+        """
+        wanted = StateFilter.of(s, sigma, u3, y)
+        irreps = irreps_searched(self._folder, self._index, irrep, p, q, max_level)
+        return map(wanted.states, multiplet_chunks(self._index, irreps, wanted))
+
+    def couplings(
+        self, into: IrrepLike | None = None, *, max_level: int | None = None
+    ) -> list[tuple[Irrep, Irrep]]:
+        """List the stored products, each pair of irreps once.
+
+        Parameters
+        ----------
+        into : Irrep, str, int or pair of int, optional
+            Keep the products in which this irrep occurs.
+        max_level : int, optional
+            Keep the products in which both factors have p+q up to this.
+
+        Returns
+        -------
+        list of (Irrep, Irrep)
+            Each pair has its lesser irrep first. A test with ``in`` takes the factors in either
+            order and in any spelling.
+
+        Warns
+        -----
+        CatalogWarning
+            If `max_level` takes in products that the catalog lacks.
+
+        Examples
+        --------
+        >>> [(a.name, b.name) for a, b in Catalog().couplings(into="8", max_level=1)]
+        [('3bar', '3')]
+        >>> ("8", "3") in Catalog().couplings(), "27x27" in Catalog().couplings()
+        (True, False)
+        """
+        pairs = couplings_among(self._index.records())
+        if (level := optional_int(max_level, "max_level")) is not None:
+            pairs = couplings_within(self._folder, pairs, level)
+        if into is None:
+            return _ProductList(pairs)
+        holding = set(couplings_among(self._index.couplings_into(as_irrep(into))))
+        return _ProductList(pair for pair in pairs if pair in holding)
+
+    def coupling(
+        self,
+        first: IrrepLike,
+        second: IrrepLike,
+        *,
+        into: IrrepLike | None = None,
+        convention: str | None = None,
+        basis: str | None = None,
+        progress: ProgressLike = None,
+    ) -> "Coupling":
+        """Read the Clebsch–Gordan coefficients of a stored product.
+
+        Parameters
+        ----------
+        first, second : Irrep, str, int or pair of int
+            The two factors. One file serves both orders.
+        into : Irrep, str, int or pair of int, optional
+            Keep only the copies of this irrep.
+        convention : {"catalog", "de-swart", "draayer-akiyama"}, optional
+            The rule that fixes the signs and tells repeated irreps apart, by default "catalog".
+        basis : {"paper", "gt", "de-swart", "cartesian"}, optional
+            The basis that the result's methods use when they are given none.
+        progress : bool or callable, optional
+            True shows a bar, and a function is called as in `couple`.
+
+        Returns
+        -------
+        Coupling
+            What `couple` gives for the same arguments, bit for bit.
+
+        Raises
+        ------
+        NotFoundError
+            If the product is not stored, or `into` does not occur in it.
+        DamagedError
+            If its file does not have the recorded hash.
+
+        Examples
+        --------
+        >>> Catalog().coupling("3", "3bar", into="8").terms
+        ((Irrep(p=1, q=1), 1),)
+        """
+        # Lookups of irreps need none of this.
+        from catalog.su3.coupling.conventions import SignChoice
+        from catalog.su3.coupling.coupling import Coupling
+
+        pair = as_irrep(first), as_irrep(second)
+        term = None if into is None else as_irrep(into)
+        with reporting(progress, "reading") as report:
+            signs = SignChoice.of(convention, basis)
+            return Coupling(self._isoscalar_table(pair, term, signs.convention, report), signs)
+
+    def _isoscalar_table(
+        self,
+        pair: tuple[Irrep, Irrep],
+        into: Irrep | None,
+        convention: str,
+        progress: Progress | None,
+    ) -> "IsoscalarTable":
+        """Read a stored product, and convert it to the order, term and convention asked for."""
+        from catalog.su3.coupling.isoscalar import converted
+
+        entry = CouplingEntry.of(*pair)
+        record = self._index.record(entry)
+        if record is None or into is not None:
+            chosen_terms(*pair, into)  # what no build could give is said first
+        if record is None:
+            raise self._absence(entry)
+        if progress is not None:
+            progress(0, entry.factors, 0.0)
+        with within_memory(str(entry), "Compute a single term with couple(into=…)"):
+            _, image = self._index.read(entry)
+            try:
+                values = values_in(image, entry.key, entry.factors)
+                table = converted(values, *pair, into, convention, _in_factors(progress, entry))
+            except DamagedError as cause:
+                raise self._folder.damaged(entry.file, cause) from cause
+        if progress is not None:
+            progress(entry.factors, entry.factors, 1.0)
+        return table
+
+    def _absence(self, entry: CouplingEntry) -> NotFoundError:
+        if entry.is_allowed:
+            return not_held(self._folder, entry, self._index.records(), f"{_OTHERWISE}. ")
+        return NotFoundError(
+            f"{entry} is in no catalog: the whole has over {MAX_FACTORS:,} factors. {_OTHERWISE}"
+        )
+
+    @cached_property
+    def engine(self) -> "Engine":
+        """A read-only SQLAlchemy ``Engine`` on the index, for queries of your own.
+
+        ``pandas.read_sql`` takes it too. Each new connection sees the catalog as it then stands.
+        Unlike the answers of `states` and `couplings`, the rows are not checked as they are read;
+        `audit` checks them all.
+
+        Examples
+        --------
+        >>> from sqlalchemy import text
+        >>> with Catalog().engine.connect() as connection:
+        ...     connection.execute(text("SELECT name FROM irreps WHERE dim = 10")).all()
+        [('10bar',), ('10',)]
+        """
+        return self._index.engine()
+
+    @property
+    def tables(self) -> Mapping[str, "Table"]:
+        """A SQLAlchemy ``Table`` for each table and view of the index, by name.
+
+        Every catalog has ``irreps``, ``states``, ``multiplets``, ``labels`` and ``seal``. One with
+        couplings also has ``couplings``, ``terms`` and ``coupling_terms``.
+
+        Examples
+        --------
+        >>> from sqlalchemy import select
+        >>> cat = Catalog()
+        >>> states = cat.tables["states"]
+        >>> query = select(states.c.row).where(states.c.p == 1, states.c.q == 1, states.c.s == 0)
+        >>> with cat.engine.connect() as connection:
+        ...     connection.scalar(query)
+        0
+        """
+        return self._index.tables()
+
+    def cite(
+        self,
+        *,
+        irreps: Iterable[IrrepLike] = (),
+        max_level: int | None = None,
+        max_coupling_level: int | None = None,
+        couplings: Products = (),
+    ) -> str:
+        """Cite the numbers that you used, as BibTeX.
+
+        The entries are chosen as for `pack`, and choosing nothing means everything.
+
+        Parameters
+        ----------
+        irreps : iterable, optional
+            Irreps, each in any spelling.
+        max_level : int, optional
+            Add every irrep with p+q up to this.
+        max_coupling_level : int, optional
+            Add every product in which both factors have p+q up to this.
+        couplings : iterable, optional
+            Products, each as text such as ``"8x10"`` or as a pair of irreps.
+
+        Returns
+        -------
+        str
+            Two entries: Shurtleff's paper, and this software with its release and the fingerprint
+            of the selection. That is the fingerprint of the archive that `pack` makes of it. The
+            entry spells out a selection that gives it again after the catalog has grown.
+
+        Raises
+        ------
+        NotFoundError
+            If the catalog lacks any of the selection, even within a bound, or is empty.
+
+        Examples
+        --------
+        >>> print(Catalog().cite(irreps=["8", "10"]))  # doctest: +ELLIPSIS
+        @misc{shurtleff2009,
+        ...
+          selection = {1,1 3,0},
+        ...
+        """
+        cited = citation_of(
+            self,
+            irreps=irreps,
+            max_level=max_level,
+            max_coupling_level=max_coupling_level,
+            couplings=couplings,
+        )
+        return cited.bibtex
+
+    def __getitem__(self, irrep: IrrepLike) -> Representation:
+        """Read an irrep, given in any spelling. One that is not stored is a `NotFoundError`."""
+        irrep = as_irrep(irrep)
+        record, image = self._index.read(IrrepEntry.of(irrep))
+        return Representation(irrep, LazyFile(image, record.sha256, irrep, self._folder))
+
+    def __contains__(self, irrep: object) -> bool:
+        try:
+            return IrrepEntry.of(as_irrep(irrep)) in self._index.records()
+        except InputError:
+            return False
+
+    def __iter__(self) -> Iterator[Irrep]:
+        return iter(irreps_among(self._index.records()))
+
+    def __len__(self) -> int:
+        return len(irreps_among(self._index.records()))
+
+    def close(self) -> None:
+        """Let go of the index file, and delete the temporary copy of an archive's index.
+
+        This is optional, and a later call opens it again. Leaving a ``with`` block does the same.
+
+        Examples
+        --------
+        >>> cat = Catalog()
+        >>> cat.close()
+        >>> len(cat)
+        15
+        """
+        self._index.close()
+        if isinstance(self._folder, Archive):
+            self._folder.discard_index_copy()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Catalog, (self.path,)
+
+    def __repr__(self) -> str:
+        info = self.info()
+        holds = f"{info['holds']}, {counted(info['states'], 'state')}"
+        if info["couplings"]:
+            holds += f", {counted(info['couplings'], 'coupling')}"
+        return f"<Catalog at {self._folder}: {holds}>"
+
+    def _repr_html_(self) -> str:
+        return html_table("SU(3) catalog", summary(self.info()))
+
+
+def folder_of(cat: Catalog) -> Folder:
+    """The package's way to the folder or archive of `cat`."""
+    return cat._folder
+
+
+def records_of(cat: Catalog) -> Records:
+    """The package's way to the entries that `cat` lists now."""
+    return cat._index.records()
+
+
+def citation_of(cat: Catalog, **selection: Any) -> Citation:
+    """Cite a selection, given by the keywords of `Catalog.cite`. All of it must be stored."""
+    folder = folder_of(cat)
+    chosen = select(folder, records_of(cat), **selection, strict=True)
+    if not chosen:
+        raise NotFoundError(
+            f"There is nothing to cite: the catalog at {folder} is empty. "
+            f"Add to it: {folder.command('build 10')}"
+        )
+    return citation(chosen)
+
+
+def _in_factors(progress: Progress | None, entry: CouplingEntry) -> Progress | None:
+    """Pass the progress of a conversion on in the product's factors, so that there is one total.
+
+    A conversion counts only the factors that it computes anew, and may report nothing at all.
+    """
+    if progress is None:
+        return None
+
+    def report(done: int, total: int, fraction: float) -> None:
+        if 0 < fraction < 1:
+            progress(int(fraction * entry.factors), entry.factors, fraction)
+
+    return report

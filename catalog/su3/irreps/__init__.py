@@ -1,0 +1,1 @@
+"""Irreps as labels: their names, weights and products. No matrix is made here."""
