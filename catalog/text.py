@@ -1,8 +1,12 @@
 """Text for people and from them: counts, sizes, tables for notebooks, and a file's encoding."""
 
 import codecs
+import unicodedata
 from collections.abc import Mapping, Sequence
 from html import escape
+
+# Unicode's controls, format characters, surrogates, and separators of lines and paragraphs.
+_UNSEEN = ("Cc", "Cf", "Cs", "Zl", "Zp")
 
 
 def counted(number: int, noun: str) -> str:
@@ -29,6 +33,18 @@ def format_size(size: float) -> str:
             return f"{size:.0f} {unit}" if unit == "bytes" else f"{size:.1f} {unit}"
         size /= 1000
     return f"{size:,.1f} PB"
+
+
+def printable(text: str) -> str:
+    r"""Spell out the characters that a terminal would obey and not show, as in a stranger's names.
+
+    >>> print(printable("λ\x1b[2J\n"))
+    λ\x1b[2J\n
+    """
+    return "".join(
+        ascii(character)[1:-1] if unicodedata.category(character) in _UNSEEN else character
+        for character in text
+    )
 
 
 def html_table(title: str, rows: Mapping[str, object]) -> str:

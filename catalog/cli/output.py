@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from catalog import CatalogWarning, InputError
 from catalog.progress import Bar
+from catalog.text import printable
 
 if TYPE_CHECKING:
     pass
@@ -35,7 +36,7 @@ _PLAIN = {
 
 
 def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    print(*map(printable, message.split("\n")), sep="\n", file=sys.stderr, flush=True)
 
 
 def note(message: str) -> None:
