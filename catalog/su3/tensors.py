@@ -13,11 +13,12 @@ from catalog.limits import Budget, check_memory, within_memory
 from catalog.progress import ProgressLike, reporting
 from catalog.su3.arrays import ROUNDING, Complexes, Floats, Ints, States, without_noise
 from catalog.su3.coupling.change_of_basis import is_complex
-from catalog.su3.coupling.conventions import IrrepOrRep, SignChoice, irreps_and_basis
+from catalog.su3.coupling.conventions import IrrepOrRep, irreps_and_basis
 from catalog.su3.coupling.copies import copy_of
 from catalog.su3.coupling.isoscalar import isoscalar_factors
 from catalog.su3.coupling.layout import IsoscalarTable, Layout
 from catalog.su3.coupling.matrix import Isometry, count_entries, seconds_for_su2
+from catalog.su3.coupling.sign_choice import SignChoice
 from catalog.su3.coupling.terms import chosen_terms
 from catalog.su3.group import finite_array
 from catalog.su3.irreps.irrep import Irrep
@@ -102,7 +103,7 @@ def tensor_operators(
     """
     (bra, rank, ket), basis = irreps_and_basis((bra, rank, ket), basis)
     signs = SignChoice.of(convention, basis)
-    basis = signs.basis_for()
+    basis = signs.basis_for_rows()
     size_when_empty = _check_matrices(bra, rank)
     with within_memory("the tensor operators", "Choose smaller irreps"):
         layout = _layout_of(bra, rank, ket)
@@ -180,7 +181,7 @@ def reduced_elements(
     """
     (bra, ket), basis = irreps_and_basis((bra, ket), basis)
     signs = SignChoice.of(convention, basis)
-    basis = signs.basis_for()
+    basis = signs.basis_for_rows()
     budget = Budget(f"Expanding an operator from {ket} to {bra}", _HINT)
     with (
         within_memory("the reduced elements", "Choose smaller irreps"),

@@ -1,15 +1,14 @@
-"""The three conventions: choosing one with a basis, their signs, and exchanging the two factors.
+"""The signs of the three conventions, and exchanging the two factors.
 
 Nothing here changes a digit of a factor.
 """
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple, Self
 
 import numpy as np
 
-from catalog.errors import InputError, warn
+from catalog.errors import InputError
 from catalog.su3.arrays import Floats, Ints, minus_one_to, starts_of
 from catalog.su3.coupling.layout import (
     IsoscalarTable,
@@ -20,35 +19,23 @@ from catalog.su3.coupling.layout import (
     key_of,
     row_key,
 )
+from catalog.su3.coupling.sign_choice import CATALOG as CATALOG
+from catalog.su3.coupling.sign_choice import CONVENTIONS as CONVENTIONS
+from catalog.su3.coupling.sign_choice import DRAAYER_AKIYAMA as DRAAYER_AKIYAMA
+from catalog.su3.coupling.sign_choice import SignChoice as SignChoice
+from catalog.su3.coupling.sign_choice import convention_named as convention_named
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
-from catalog.su3.irreps.labels import as_int, match_name
+from catalog.su3.irreps.labels import as_int
 from catalog.su3.irreps.parsing import as_irrep
 from catalog.su3.matrices.bases import basis_named, rows_and_signs, sign_in
 from catalog.su3.matrices.representation import Representation
 from catalog.su3.matrices.states import StateLike, state_at_row, state_in
 
-CATALOG, DE_SWART, DRAAYER_AKIYAMA = CONVENTIONS = ("catalog", "de-swart", "draayer-akiyama")
-
-_PARTICLE_DATA_GROUP = "pdg"  # whose table has de Swart's signs
 _FACTORS_AT_ONCE = 2**16
 
 IrrepOrRep = IrrepLike | Representation
 StateOrRow = StateLike | int | np.integer
 SignedState = tuple[Multiplet, int, int]
-
-
-def convention_named(text: object) -> str:
-    """Return the package's name for a convention, however it is spelled.
-
-    >>> convention_named("de Swart"), convention_named("Draayer–Akiyama"), convention_named("PDG")
-    ('de-swart', 'draayer-akiyama', 'de-swart')
-    """
-    if type(text) is str and text in CONVENTIONS:
-        return text
-    name = match_name((*CONVENTIONS, _PARTICLE_DATA_GROUP), text)
-    if name is not None:
-        return DE_SWART if name == _PARTICLE_DATA_GROUP else name
-    raise InputError(f"There is no convention {text!r}. Choose from {', '.join(CONVENTIONS)}")
 
 
 def irreps_and_basis(
@@ -78,67 +65,6 @@ def irreps_and_basis(
             f"{first.basis!r}. Leave basis out, or give rep.in_basis({basis!r})"
         )
     return irreps, first.basis
-
-
-class SignChoice(NamedTuple):
-    """The convention and the basis that a caller chose. Together they fix every sign.
-
-    The printed tables need both, so naming only one of them gets a warning. `basis` is None if none
-    was named.
-    """
-
-    convention: str
-    basis: str | None = None
-    convention_is_named: bool = True
-
-    @classmethod
-    def of(cls, convention: str | None, basis: str | None) -> Self:
-        """Read the arguments of a public function, each of which is None if it was left out."""
-        choice = cls(
-            CATALOG if convention is None else convention_named(convention),
-            None if basis is None else basis_named(basis),
-            convention_is_named=convention is not None,
-        )
-        choice._warn_of_missing_convention(choice.basis)
-        return choice
-
-    @classmethod
-    def restored(cls, named_convention: str | None, basis: str | None) -> Self:
-        """Rebuild a pickled choice, which has been checked and has had its warning."""
-        is_named = named_convention is not None
-        return cls(named_convention or CATALOG, basis, convention_is_named=is_named)
-
-    @property
-    def named_convention(self) -> str | None:
-        """The convention as a pickle holds it, which is None if the caller left it out."""
-        return self.convention if self.convention_is_named else None
-
-    def basis_for(self, basis: str | None = None) -> str:
-        """Return the basis of one call: its own, or else the chosen one, or else the paper's."""
-        if basis is not None:
-            basis = basis_named(basis)
-            if basis != self.basis:  # which has had its warning
-                self._warn_of_missing_convention(basis)
-            return basis
-        if self.basis is not None:
-            return self.basis
-        if self.convention != CATALOG:
-            warn(
-                "No basis was given, so the states have the order and signs of the basis 'paper', "
-                "and coefficients may differ in sign from the printed tables of the convention "
-                f"{self.convention!r}. For the tables' signs give basis='de-swart'; to keep these, "
-                "give basis='paper'"
-            )
-        return "paper"
-
-    def _warn_of_missing_convention(self, basis: str | None) -> None:
-        if basis == "de-swart" and not self.convention_is_named:
-            warn(
-                "No convention was given, so the copies have the signs of the convention "
-                "'catalog', and coefficients may differ in sign from the printed tables of the "
-                "basis 'de-swart'. For the tables' signs, couple with convention='de-swart' (or "
-                "'draayer-akiyama'); to keep these, with convention='catalog'"
-            )
 
 
 def own_basis(convention: str) -> str:

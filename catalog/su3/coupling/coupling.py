@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -17,13 +17,13 @@ from catalog.su3.coupling import display, isoscalar, su2
 from catalog.su3.coupling.change_of_basis import coefficient_in, is_complex
 from catalog.su3.coupling.conventions import (
     IrrepOrRep,
-    SignChoice,
     StateOrRow,
     irreps_and_basis,
     signed_state,
 )
 from catalog.su3.coupling.copies import check_rho_has_irrep, copies_of, copy_of
 from catalog.su3.coupling.layout import IsoscalarTable, Layout
+from catalog.su3.coupling.sign_choice import SignChoice
 from catalog.su3.coupling.terms import chosen_terms, term_counts, title
 from catalog.su3.group import as_vectors
 from catalog.su3.irreps.irrep import Irrep
@@ -231,7 +231,8 @@ class Coupling:
             The copy of `irrep`, from 1. It may be left out where there is only one.
         basis : {"paper", "gt", "de-swart", "cartesian"}, optional
             The basis of both factors and of the terms. By default it is the coupling's own, or
-            else "paper".
+            else "paper". The conventions "de-swart" and "draayer-akiyama" have "de-swart" as
+            the default for labels, and need a basis for rows and for lines of ``rep.states``.
         exact : bool, optional
             Give a SymPy radical. This needs the extra ``exact``.
 
@@ -244,23 +245,17 @@ class Coupling:
         Raises
         ------
         InputError
-            If an argument cannot be read, `rho` is left out where there are several copies, or
-            labels are given for a row that has none.
+            If an argument cannot be read, `rho` is left out where there are several copies, labels
+            are given for a row that has none, or the basis is missing or is named too late.
         NotFoundError
             If there is no such term, copy or state.
-
-        Warns
-        -----
-        CatalogWarning
-            If the signs may differ from the printed tables because only one of the convention and
-            the basis was named.
 
         Examples
         --------
         A proton and a π⁺ make a Δ⁺⁺, with the sign of the Particle Data Group's table:
 
         >>> from catalog import couple
-        >>> cg = couple("8", "8", convention="de-swart", basis="de-swart")
+        >>> cg = couple("8", "8", convention="pdg")
         >>> proton, pion = dict(s=0.5, sigma=0.5, y=1), dict(s=1, sigma=1, y=0)
         >>> cg.coefficient("10", proton, pion, dict(s=1.5, sigma=1.5, y=1), exact=True)
         -sqrt(2)/2
@@ -269,9 +264,12 @@ class Coupling:
             _, basis = irreps_and_basis([irrep], basis)
         layout = self._layout
         copy = copy_of(layout, irrep, rho)
-        basis = self._signs.basis_for(basis)
         irreps = layout.first, layout.second, layout.copies[copy][0]
         states = state1, state2, state
+        if basis is None and self._signs.basis is None and any(map(_has_row, states)):
+            basis = self._signs.basis_for_rows()
+        else:
+            basis = self._signs.basis_for_labels(basis)
         if is_complex(irreps, basis):
             in_gt = partial(self._coefficient, copy, "gt", exact)
             value = coefficient_in(basis, irreps, states, in_gt)
@@ -319,7 +317,7 @@ class Coupling:
             The copy of `irrep`, from 1. It may be left out where there is only one.
         basis : {"paper", "gt", "de-swart", "cartesian"}, optional
             The basis of both factors and of the terms. By default it is the coupling's own, or
-            else "paper".
+            else "paper". The conventions "de-swart" and "draayer-akiyama" need one to be named.
         exact : bool, optional
             Give a SymPy `SparseMatrix` of radicals. This needs the extra ``exact``.
 
@@ -333,17 +331,12 @@ class Coupling:
         Raises
         ------
         InputError
-            If an argument cannot be read, or `rho` is left out where there are several copies.
+            If an argument cannot be read, `rho` is left out where there are several copies, or the
+            basis is missing or is named too late.
         NotFoundError
             If there is no such term or copy.
         LimitError
             If the work would take over 4 GiB or about ten minutes.
-
-        Warns
-        -----
-        CatalogWarning
-            If the signs may differ from the printed tables because only one of the convention and
-            the basis was named.
 
         Examples
         --------
@@ -382,7 +375,7 @@ class Coupling:
             state of all the `terms` or, with `inverse`, for each state of the product.
         basis : {"paper", "gt", "de-swart", "cartesian"}, optional
             The basis of both factors and of the terms. By default it is the coupling's own, or
-            else "paper".
+            else "paper". The conventions "de-swart" and "draayer-akiyama" need one to be named.
         inverse : bool, optional
             Apply the adjoint, which takes states of the product to their parts in each copy.
 
@@ -395,15 +388,9 @@ class Coupling:
         Raises
         ------
         InputError
-            If the basis is unknown, or the vectors have another length.
+            If the basis is unknown, missing or named too late, or the vectors have another length.
         LimitError
             If the work would take over 4 GiB or about ten minutes.
-
-        Warns
-        -----
-        CatalogWarning
-            If the signs may differ from the printed tables because only one of the convention and
-            the basis was named.
 
         Examples
         --------
@@ -475,9 +462,8 @@ class Coupling:
         return self._identity() == other._identity() and same_values
 
     def __reduce__(self) -> tuple[Any, ...]:
-        convention = self._signs.named_convention
-        arguments = self.first, self.second, _only_term(self), convention, self._table.values
-        return from_values, arguments if self.basis is None else (*arguments, self.basis)
+        values = self._table.values
+        return _unpickled, (self.first, self.second, _only_term(self), self._signs, values)
 
     def __repr__(self) -> str:
         product = title(self.first, self.second, _only_term(self))
@@ -499,10 +485,11 @@ class Coupling:
     def _isometry(self, copies: slice, basis: str | None) -> Isometry:
         from catalog.su3.coupling.matrix import Isometry  # loads SciPy
 
-        return Isometry(self._table, copies, self._signs.basis_for(basis))
+        return Isometry(self._table, copies, self._signs.basis_for_rows(basis))
 
     def _identity(self) -> tuple[object, ...]:
-        return self.first, self.second, self.convention, self.terms, self.basis or "paper"
+        basis = self._signs.basis_for_labels()
+        return self.first, self.second, self.convention, self.terms, basis
 
     def _coefficient(
         self, copy: int, basis: str, exact: bool, states: Sequence[StateOrRow]
@@ -558,10 +545,11 @@ def couple(
     into : irrep-like or Representation, optional
         Compute only this irrep's copies, at only their cost.
     convention : {"catalog", "de-swart", "draayer-akiyama"}, optional
-        It chooses the copies, and the signs of the isoscalar factors. It is "catalog" by default,
-        and "pdg" is another name for "de-swart".
+        It chooses the copies, and the signs of the isoscalar factors. The default is "de-swart" in
+        that basis, and otherwise "catalog". "pdg" is another name for "de-swart".
     basis : {"paper", "gt", "de-swart", "cartesian"}, optional
-        The basis that the result's methods, and `export`, use when they are given none.
+        The basis that the result's methods, and `export`, use when they are given none. Name
+        "de-swart" here and not in a later call, since it chooses the convention too.
     progress : bool or callable, optional
         True draws a bar. A function is called with the factors done, the factors in all, and the
         fraction done.
@@ -580,11 +568,6 @@ def couple(
     LimitError
         If p₁+q₁+p₂+q₂ is over 500, or there are over 10⁸ factors. They are counted first.
 
-    Warns
-    -----
-    CatalogWarning
-        If the basis is "de-swart" and no convention is given, since the printed tables need both.
-
     See Also
     --------
     couple_many : Any number of factors.
@@ -602,7 +585,7 @@ def couple(
     >>> from catalog import couple
     >>> couple("8", "8")
     <Coupling (1,1) × (1,1): 6 terms, 86 factors, catalog>
-    >>> couple("8", "8", into="8", convention="de-swart", basis="de-swart")
+    >>> couple("8", "8", into="8", basis="de-swart")
     <Coupling (1,1) × (1,1) → (1,1): 2 terms, 34 factors, de-swart, de-swart basis>
     """
     given = [first, second] if into is None else [first, second, into]
@@ -636,15 +619,16 @@ def _only_term(cg: Coupling) -> Irrep | None:
     return None if _is_whole(cg) else cg.terms[0][0]
 
 
-def from_values(
-    first: Irrep,
-    second: Irrep,
-    into: Irrep | None,
-    convention: str | None,
-    values: Floats,
-    basis: str | None = None,
+def _has_row(state: StateOrRow) -> bool:
+    """Tell whether a state is a row's number or a line of ``rep.states``, and so has a basis."""
+    if isinstance(state, (int, np.integer, np.void)):
+        return True
+    return isinstance(state, Mapping) and "row" in state
+
+
+def _unpickled(
+    first: Irrep, second: Irrep, into: Irrep | None, signs: SignChoice, values: Floats
 ) -> Coupling:
-    """Rebuild a pickled coupling. Released pickles name this function and its module."""
+    """Rebuild a coupling. Its layout is many times the size of its values, so it is made anew."""
     layout = Layout(first, second, chosen_terms(first, second, into))
-    signs = SignChoice.restored(convention, basis)
     return Coupling(IsoscalarTable(layout, values, signs.convention), signs)

@@ -16,8 +16,9 @@ from catalog.caching import cached_property
 from catalog.errors import InputError, LimitError, require, warn
 from catalog.limits import within_memory
 from catalog.su3.arrays import index_type
-from catalog.su3.coupling.conventions import IrrepOrRep, SignChoice, irreps_and_basis
+from catalog.su3.coupling.conventions import IrrepOrRep, irreps_and_basis
 from catalog.su3.coupling.copies import copy_index
+from catalog.su3.coupling.sign_choice import SignChoice
 from catalog.su3.irreps import young
 from catalog.su3.irreps.direct_sum import product_of
 from catalog.su3.irreps.irrep import Irrep
@@ -248,12 +249,6 @@ class CoupledStates:
         LimitError
             If the work would take over 4 GiB or about ten minutes.
 
-        Warns
-        -----
-        CatalogWarning
-            If the signs may differ from the printed tables because only one of the convention and
-            the basis was named.
-
         Examples
         --------
         The two singlets of three gluons are the tensors d and f:
@@ -270,7 +265,7 @@ class CoupledStates:
         if rho is not None:
             copy = self._copy_with(rho, copy)
         copies = len(self._chosen(copy))
-        basis = self._signs.basis_for(basis)
+        basis = self._signs.basis_for_rows(basis)
         check_states(self.factors, self.total, copies, basis, exact, with_rows=not exact)
         shape = prod(factor.dim for factor in self.factors), copies * self.total.dim
         with within_memory("the states", FEWER):
@@ -389,9 +384,7 @@ class CoupledStates:
         return hash(self._arguments())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        groups = tuple(map(tuple, self._groups))
-        convention = self._signs.named_convention
-        return from_labels, (self.factors, self.total, groups, convention, self.basis)
+        return CoupledStates, (self.factors, self.total, self._groups, self._signs)
 
     def __repr__(self) -> str:
         facts = ["1 copy" if len(self) == 1 else f"{len(self):,} copies"]
@@ -646,15 +639,6 @@ def entries_of(many: CoupledStates, copy: int | None, basis: str, exact: bool) -
     copies = many._rows(exact).take(np.arange(chosen.start, chosen.stop))
     with within_memory("the states", FEWER):
         return state_entries(many._paths, copies, many.convention, basis)
-
-
-def from_labels(
-    factors: tuple[Irrep, ...], total: Irrep, groups: Any, convention: str | None, basis: str | None
-) -> CoupledStates:
-    """Restore a pickled `CoupledStates`. Released pickles name this function."""
-    groups = tuple(Group(positions, diagram) for positions, diagram in groups)
-    signs = SignChoice.restored(convention, basis)
-    return CoupledStates(factors, total, groups, signs)
 
 
 def _hint_for_too_many_paths(factors: Sequence[Irrep], groups: Sequence[Group]) -> str:
