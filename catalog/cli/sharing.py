@@ -25,7 +25,7 @@ from catalog.display.json import entries_json, print_json
 from catalog.display.tables import counted_entries
 
 if TYPE_CHECKING:
-    from catalog import Entries, IrrepList
+    from catalog import Entries
 
 _SIDE_HELP = "A catalog's folder, its zip, or only its index.sqlite."
 
@@ -68,11 +68,11 @@ def pack(
             progress=bar,
         )
     if as_json:
-        print_json(_irrep_list_json("packed", packed))
+        print_json(_transfer_json("packed", packed))
     elif packed.fingerprint is None:
         print(f"Nothing to pack: {without} holds it all, so {archive} was not written")
     else:
-        print(f"Packed {counted_entries(_entries_in(packed))} into {archive}")
+        print(f"Packed {counted_entries(packed)} into {archive}")
         _print_notices(packed)
         print(f"Fingerprint: {packed.fingerprint}")
 
@@ -95,10 +95,9 @@ def unpack(
     with waits_noted(), progress_bar("checking") as bar:
         added = catalog.unpack(archive, path, jobs=jobs, dry_run=dry_run, progress=bar, wait=wait)
     if as_json:
-        print_json(_irrep_list_json("added", added))
+        print_json(_transfer_json("added", added))
         return
-    entries = _entries_in(added)
-    count = counted_entries(entries)
+    count = counted_entries(added)
     if dry_run:
         print(f"{archive} is sound. It would add {count}")
     else:
@@ -107,8 +106,8 @@ def unpack(
         if info["couplings"]:
             holds += f", and {info['holds_couplings']}"
         print(f"{archive} is sound. Added {count}; the catalog holds {holds}")
-    if entries:
-        print(f"New: {entries}")
+    if added:
+        print(f"New: {added}")
     _print_notices(added)
 
 
@@ -183,19 +182,17 @@ def cite(
         print(citation.bibtex.rstrip())
 
 
-def _entries_in(irreps: "IrrepList") -> "Entries":
-    return catalog.Entries(tuple(irreps), irreps.couplings)
+def _print_notices(entries: "Entries") -> None:
+    if entries.notices:
+        print(f"Notices: {', '.join(entries.notices)}")
 
 
-def _print_notices(irreps: "IrrepList") -> None:
-    if irreps.notices:
-        print(f"Notices: {', '.join(irreps.notices)}")
-
-
-def _irrep_list_json(name: str, irreps: "IrrepList") -> dict[str, object]:
-    """List the irreps under `name`. As in earlier releases, `couplings` is left out if empty."""
-    entries = entries_json(_entries_in(irreps))
-    fields: dict[str, object] = {name: entries["irreps"]}
-    if entries["couplings"]:
-        fields["couplings"] = entries["couplings"]
-    return fields | {"notices": irreps.notices, "fingerprint": irreps.fingerprint}
+def _transfer_json(name: str, entries: "Entries") -> dict[str, object]:
+    """Describe what was packed or added, with the irreps under `name`."""
+    listed = entries_json(entries)
+    return {
+        name: listed["irreps"],
+        "couplings": listed["couplings"],
+        "notices": entries.notices,
+        "fingerprint": entries.fingerprint,
+    }

@@ -15,7 +15,7 @@ from catalog.store.folder import README, Folder
 from catalog.store.index.queries import Index
 from catalog.store.notices import Notices, notices_of
 from catalog.store.other_index import OpenCatalog, records_at
-from catalog.store.selection import IrrepList, Products, as_irrep_list, select
+from catalog.store.selection import Entries, Products, Selection, as_entries
 from catalog.su3.irreps.irrep import IrrepLike
 
 
@@ -30,7 +30,7 @@ def pack(
     without: OpenCatalog | PathLike | None = None,
     force: bool = False,
     progress: ProgressLike = None,
-) -> IrrepList:
+) -> Entries:
     """Write all or a part of a catalog as one zip archive.
 
     Choosing nothing means everything. The archive has an index of its own, so `Catalog` opens it as
@@ -61,9 +61,9 @@ def pack(
 
     Returns
     -------
-    IrrepList
-        The irreps that were packed. Its attributes give the couplings, the notices and the
-        archive's fingerprint.
+    Entries
+        The irreps and couplings that were packed, with the `notices` and the archive's
+        `fingerprint`. It is empty if no archive was written.
 
     Raises
     ------
@@ -88,26 +88,24 @@ def pack(
     Examples
     --------
     >>> pack("quarks.zip", "data/su3", irreps=["3", "3bar"])
-    [Irrep(p=0, q=1), Irrep(p=1, q=0)]
-    >>> pack("rest.zip", "data/su3", max_level=1, without="quarks.zip")
-    [Irrep(p=0, q=0)]
+    <Entries: p+q = 1>
+    >>> pack("rest.zip", "data/su3", max_level=1, without="quarks.zip").irreps
+    (Irrep(p=0, q=0),)
     """
     target = files.as_path(archive)
     if target.suffix.lower() != ".zip":
         raise InputError(
             f"{target} does not end in .zip. Name the archive first: pack OUT.zip IRREP"
         )
-    folder = folder_or_archive(path)
-    with closing(Index(folder)) as index:
-        records = index.records()
-    chosen = select(
-        folder,
-        records,
+    selection = Selection.of(
         irreps=irreps,
         max_level=max_level,
         max_coupling_level=max_coupling_level,
         couplings=couplings,
     )
+    folder = folder_or_archive(path)
+    with closing(Index(folder)) as index:
+        chosen = selection.records_in(folder, index.records())
     if not chosen:
         raise NotFoundError(
             f"There is nothing to pack. See what is there: {folder.command('list')}"
@@ -116,9 +114,9 @@ def pack(
         chosen = _not_among(records_at(without), chosen)
     with reporting(progress, "packing") as report:
         if not chosen:
-            return IrrepList()
+            return Entries()
         notices = _write(target, folder, chosen, force, report)
-    return as_irrep_list(chosen, notices, catalog_fingerprint(chosen.values()))
+    return as_entries(chosen, notices, catalog_fingerprint(chosen.values()))
 
 
 def _not_among(theirs: Records, ours: Records) -> Records:

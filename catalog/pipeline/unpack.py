@@ -12,7 +12,7 @@ from catalog.store.folder import Folder
 from catalog.store.incoming import Incoming
 from catalog.store.lock import ReadOnlyError, check_wait, locked
 from catalog.store.notices import Notices, lacking_in, notices_of
-from catalog.store.selection import IrrepList, as_irrep_list
+from catalog.store.selection import Entries, as_entries
 
 _BYTES_HASHED_PER_MICROSECOND = 500
 
@@ -25,7 +25,7 @@ def unpack(
     dry_run: bool = False,
     progress: ProgressLike = None,
     wait: bool = False,
-) -> IrrepList:
+) -> Entries:
     """Check a whole archive, and then merge it into a new or existing catalog.
 
     Nothing in the archive is trusted. Each file's hash, structure and mathematics are checked, and
@@ -52,9 +52,9 @@ def unpack(
 
     Returns
     -------
-    IrrepList
-        The irreps that were added, or whose damaged files were replaced. Its attributes give the
-        couplings and notices that were added, and the fingerprint of the whole archive.
+    Entries
+        The irreps and couplings that were added, or whose damaged files were replaced. Its
+        `notices` are those that were added, and its `fingerprint` is that of the whole archive.
 
     Raises
     ------
@@ -79,7 +79,7 @@ def unpack(
     >>> from catalog import pack
     >>> _ = pack("octet.zip", "data/su3", irreps=["8"])
     >>> unpack("octet.zip", "theirs"), unpack("octet.zip", "theirs")
-    ([Irrep(p=1, q=1)], [])
+    (<Entries: (1,1)>, <Entries: nothing>)
     """
     check_wait(wait)
     folder = Folder.at(path)
@@ -103,7 +103,7 @@ def unpack(
                 if names := ", ".join(lacking_in(folder, notices)):
                     warn(f"Left out {names} of {source.folder}. {error}")
                 added, notices = [], {}
-    return as_irrep_list(added, notices, catalog_fingerprint(received))
+    return as_entries(added, notices, catalog_fingerprint(received))
 
 
 def _require_room_and_lock(folder: Folder, held: Records, source: Incoming, wait: bool) -> None:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from catalog.store.entries import Records, catalog_fingerprint
-from catalog.store.selection import options_for
+from catalog.store.selection import Selection
 from catalog.version import __version__
 
 _PAPER = {
@@ -28,7 +28,7 @@ class Citation(NamedTuple):
 def citation(records: Records) -> Citation:
     """Cite the paper, and this software with the fingerprint of these entries."""
     fingerprint = catalog_fingerprint(records.values())
-    selection = options_for(records)
+    selection = str(Selection.covering(records))
     # Most styles print only the note. TeX would join two hyphens into a dash.
     command = f"su3cat cite {selection}".replace("--", "-{}-")
     software = {

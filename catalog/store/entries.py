@@ -3,7 +3,7 @@
 import hashlib
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
 
@@ -128,6 +128,10 @@ class Entry(ABC):
         """Return the SHA-256 of the numbers in the canonical form of docs/reference/format.md."""
 
     @abstractmethod
+    def computed_fingerprint(self) -> str:
+        """Compute the numbers, and return the fingerprint that they have in every catalog."""
+
+    @abstractmethod
     def description(self) -> tuple[object, ...]:
         """Return the columns of its row between the key and `file`."""
 
@@ -230,6 +234,9 @@ class IrrepEntry(Entry):
         for column in shared_arrays(content).labels:
             digest.update(np.ascontiguousarray(column, "<f8").data)
         return digest.hexdigest()
+
+    def computed_fingerprint(self) -> str:
+        return self.fingerprint(generate(*self.key))
 
     def description(self) -> tuple[object, ...]:
         return self.irrep.dim, self.irrep.name
@@ -365,6 +372,11 @@ class CouplingEntry(Entry):
             digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
         return digest.hexdigest()
 
+    def computed_fingerprint(self) -> str:
+        from catalog.su3.coupling.coupling import couple, table_of
+
+        return self.fingerprint(_arrays_of(table_of(couple(*self.pair))))
+
     def description(self) -> tuple[object, ...]:
         return (self.factors,)
 
@@ -466,7 +478,12 @@ def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def catalog_fingerprint(records: Iterable[Record]) -> str:
+def combined_fingerprint(fingerprints: Mapping[Entry, str]) -> str:
     """Hash the keys and fingerprints of these entries, as docs/reference/format.md defines it."""
-    lines = (f"{' '.join(map(str, r.entry.key))} {r.fingerprint}\n" for r in sorted(records))
+    lines = (f"{' '.join(map(str, e.key))} {fingerprints[e]}\n" for e in sorted(fingerprints))
     return sha256("".join(lines).encode())
+
+
+def catalog_fingerprint(records: Iterable[Record]) -> str:
+    """Return the fingerprint of a catalog that lists just these records."""
+    return combined_fingerprint({record.entry: record.fingerprint for record in records})

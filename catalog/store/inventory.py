@@ -129,13 +129,13 @@ def not_held(
 
 
 def couplings_within(
-    folder: Folder, pairs: list[tuple[Irrep, Irrep]], level: int, strict: bool = False
+    folder: Folder, pairs: list[tuple[Irrep, Irrep]], level: int
 ) -> list[tuple[Irrep, Irrep]]:
     """Keep the products whose irreps both have p+q ≤ level, and warn if some are missing."""
     within = [(a, b) for a, b in pairs if max(a.level, b.level) <= level]
     if lacking := _products_up_to(level) - len(within):
         words = f"build --couplings {min(level, MAX_COUPLING_LEVEL)}"
-        _warn_of_lack(folder, coupling_holdings(pairs), counted(lacking, "coupling"), words, strict)
+        _warn_of_lack(folder, coupling_holdings(pairs), counted(lacking, "coupling"), words)
     return within
 
 
@@ -156,9 +156,8 @@ def warn_if_short(
     triality: int | None = None,
     p: int | None = None,
     q: int | None = None,
-    strict: bool = False,
 ) -> None:
-    """Say so if these bounds take in irreps that the catalog lacks. `strict` makes it an error."""
+    """Say so if these bounds take in irreps that the catalog lacks."""
     if max_level is None and max_dim is None:
         # Only p or only q bounds nothing, but the catalog may end before the first such irrep.
         if (p is None and q is None) or any(p == i.p or q == i.q for i in irreps):
@@ -178,15 +177,14 @@ def warn_if_short(
         words = f"build {max(map(sum, lacking))}"
         if max_dim is not None:
             words += f" --max-dim {max_dim}"
-        _warn_of_lack(folder, holdings(irreps), counted(len(lacking), "irrep"), words, strict)
+        _warn_of_lack(folder, holdings(irreps), counted(len(lacking), "irrep"), words)
 
 
-def _warn_of_lack(folder: Folder, holds: str, lacks: str, words: str, strict: bool) -> None:
-    lack = f"catalog at {folder} holds {holds}, and lacks {lacks} within your bounds"
-    command = folder.command(words)
-    if strict:
-        raise NotFoundError(f"The {lack}. Lower them, or add what is missing: {command}")
-    warn(f"The answer is incomplete: the {lack}. To add what is missing: {command}")
+def _warn_of_lack(folder: Folder, holds: str, lacks: str, words: str) -> None:
+    warn(
+        f"The answer is incomplete: the catalog at {folder} holds {holds}, and lacks {lacks} "
+        f"within your bounds. To add what is missing: {folder.command(words)}"
+    )
 
 
 def summary(info: dict[str, Any]) -> dict[str, object]:

@@ -1,20 +1,22 @@
 """Selections of entries: from a caller's arguments, and back into words and options."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from catalog.errors import InputError, LimitError
+from catalog.errors import InputError, LimitError, NotFoundError
 from catalog.limits import MAX_COUPLING_LEVEL, MAX_FACTORS, check_level
+from catalog.progress import Meter, Progress
 from catalog.store.entries import (
     CouplingEntry,
     Entry,
     IrrepEntry,
     Records,
+    combined_fingerprint,
     couplings_among,
     irreps_among,
 )
@@ -38,8 +40,9 @@ Products = Iterable[str | Sequence[IrrepLike]]
 class Entries:
     """Some of the irreps and couplings of a catalog.
 
-    `remove` and `atlas` return one, and a `Difference` holds three. Its length counts both kinds,
-    so it is false if it is empty. As text it names the entries, in ranges where it can.
+    `pack`, `unpack`, `remove`, `atlas` and `Catalog.export` return one, and a `Difference` holds
+    three. Its length counts both kinds, so it is false if it is empty. Two are equal if they have
+    the same irreps and couplings. As text it names the entries, in ranges where it can.
 
     Attributes
     ----------
@@ -47,6 +50,12 @@ class Entries:
         The irreps, sorted by p and then q.
     couplings : tuple of (Irrep, Irrep)
         The products, sorted, each with its lesser irrep first.
+    notices : tuple of str
+        The names of the licences and citations that went with the entries. ``README.txt`` stands
+        for its notes.
+    fingerprint : str or None
+        The fingerprint of all that the file holds which was written or unpacked, as
+        `Catalog.fingerprint` gives it. It is None where there is no such file.
 
     Examples
     --------
@@ -60,6 +69,8 @@ class Entries:
 
     irreps: tuple[Irrep, ...] = ()
     couplings: tuple[tuple[Irrep, Irrep], ...] = ()
+    notices: tuple[str, ...] = field(default=(), compare=False)
+    fingerprint: str | None = field(default=None, compare=False)
 
     def __len__(self) -> int:
         return len(self.irreps) + len(self.couplings)
@@ -72,52 +83,162 @@ class Entries:
         return f"<Entries: {self}>"
 
 
-def as_entries(entries: Iterable[Entry]) -> Entries:
+def as_entries(
+    entries: Iterable[Entry], notices: Iterable[str] = (), fingerprint: str | None = None
+) -> Entries:
     """Sort entries into the irreps and couplings that users know."""
     ordered = sorted(entries)
-    return Entries(tuple(irreps_among(ordered)), tuple(couplings_among(ordered)))
+    irreps, couplings = irreps_among(ordered), couplings_among(ordered)
+    return Entries(tuple(irreps), tuple(couplings), tuple(notices), fingerprint)
 
 
-class IrrepList(list[Irrep]):
-    """The irreps that `pack` wrote or `unpack` added, and what else went with them.
+@dataclass(frozen=True)
+class Selection:
+    """What a caller chose by ``[IRREP]... [--max-level N] [--couplings K] [--coupling AxB]...``.
 
-    It compares, prints and pickles as a plain list of `Irrep`, sorted by p and then q. So it is
-    false if it has no irrep, whatever its couplings are, and a copy of it has no attributes.
+    `irreps` and `couplings` are those that were named. A product keeps the order of its factors,
+    since that changes signs. A selection is false if nothing was chosen, and its `str` is the words
+    of the command line.
 
-    Attributes
-    ----------
-    couplings : tuple of (Irrep, Irrep)
-        The products that were packed or added, sorted, each with its lesser irrep first.
-    notices : tuple of str
-        The names of the notices that were packed or added. ``README.txt`` stands for its notes.
-    fingerprint : str or None
-        The fingerprint of the whole archive, as `Catalog.fingerprint` gives it. It is None if
-        `pack` wrote no archive.
-
-    Examples
-    --------
-    >>> from catalog import pack
-    >>> packed = pack("few.zip", "data/su3", irreps=["8"], couplings=["3x3bar"])
-    >>> packed, packed.couplings
-    ([Irrep(p=1, q=1)], ((Irrep(p=0, q=1), Irrep(p=1, q=0)),))
+    >>> chosen = Selection.of(irreps=["27"], max_level=1, couplings=["10x8"])
+    >>> print(chosen)
+    2,2 --max-level 1 --coupling 3,0x1,1
+    >>> len(chosen.entries())
+    5
     """
 
+    irreps: tuple[Irrep, ...] = ()
+    max_level: int | None = None
+    max_coupling_level: int | None = None
     couplings: tuple[tuple[Irrep, Irrep], ...] = ()
-    notices: tuple[str, ...] = ()
-    fingerprint: str | None = None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return list, (list(self),)  # which releases before 1.3 can load too
+    @classmethod
+    def of(
+        cls,
+        *,
+        irreps: Iterable[IrrepLike] = (),
+        max_level: int | None = None,
+        max_coupling_level: int | None = None,
+        couplings: Products | None = (),
+    ) -> Self:
+        """Read the arguments of a public function."""
+        named_irreps = tuple(_irreps(irreps))
+        pairs = tuple(sorted(set(_pairs(couplings))))
+        for pair in pairs:
+            _require_storable(*pair)
+        return cls(
+            named_irreps,
+            _bound(max_level, "max_level"),
+            _bound(max_coupling_level, "max_coupling_level"),
+            pairs,
+        )
+
+    @classmethod
+    def covering(cls, entries: Iterable[Entry]) -> Self:
+        """Find the shortest selection that gives just these entries, in any larger catalog too.
+
+        >>> print(Selection.covering(named(["1", "3", "3bar", "27"], ["10x8"])))
+        2,2 --max-level 1 --coupling 1,1x3,0
+        """
+        rest = set(entries)
+        max_level = complete_level(irreps_among(rest)) or None
+        level = 0
+        while level < MAX_COUPLING_LEVEL and couplings_up_to(level + 1) <= rest:
+            level += 1
+        max_coupling_level = level or None
+        rest -= irreps_up_to(max_level, None) | couplings_up_to(max_coupling_level)
+        others = as_entries(rest)
+        return cls(others.irreps, max_level, max_coupling_level, others.couplings)
+
+    def __bool__(self) -> bool:
+        return self != Selection()
+
+    def __str__(self) -> str:
+        words = [f"{irrep.p},{irrep.q}" for irrep in self.irreps]
+        if self.max_level is not None:
+            words.append(f"--max-level {self.max_level}")
+        if self.max_coupling_level is not None:
+            words.append(f"--couplings {self.max_coupling_level}")
+        words += [f"--coupling {a.p},{a.q}x{b.p},{b.q}" for a, b in self.couplings]
+        return " ".join(words)
+
+    def named(self) -> set[Entry]:
+        """Return the entries that were named, without those of the bounds."""
+        couplings = (CouplingEntry.of(*pair) for pair in self.couplings)
+        return {*map(IrrepEntry.of, self.irreps), *couplings}
+
+    def entries(self) -> set[Entry]:
+        """Return every entry that is named or within a bound, whether it is stored or not."""
+        within = irreps_up_to(self.max_level, None) | couplings_up_to(self.max_coupling_level)
+        return self.named() | within
+
+    def products(self) -> list[tuple[Irrep, Irrep]]:
+        """List each named product in its own order of factors, and those of the bound in both."""
+        pairs = set(self.couplings)
+        for first, second in couplings_among(couplings_up_to(self.max_coupling_level)):
+            pairs |= {(first, second), (second, first)}
+        return sorted(pairs)
+
+    def records_in(self, folder: Folder, records: Records, *, strict: bool = False) -> Records:
+        """Choose among a catalog's records, in order. Choosing nothing means everything.
+
+        An entry that is named must be there. A bound that takes in more than the catalog holds
+        gives a warning or, if `strict`, an error. An error has one command that builds all of it.
+        """
+        if not self:
+            return dict(records)
+        chosen = self.entries() if strict else self.named()
+        if missing := chosen - records.keys():
+            raise _not_all_held(folder, missing, records.keys())
+        if self.max_level is not None:
+            held = irreps_among(records)
+            warn_if_short(folder, held, max_level=self.max_level)
+            chosen.update(IrrepEntry.of(irrep) for irrep in held if irrep.level <= self.max_level)
+        if self.max_coupling_level is not None:
+            pairs = couplings_within(folder, couplings_among(records), self.max_coupling_level)
+            chosen.update(CouplingEntry.of(*pair) for pair in pairs)
+        return {entry: record for entry, record in records.items() if entry in chosen}
+
+    def fingerprint(self, known: Mapping[Entry, str], progress: Progress | None = None) -> str:
+        """Return the fingerprint that a catalog of just these entries has.
+
+        `known` has the fingerprints of some entries, such as the stored ones. The rest is computed.
+        """
+        entries = self.entries()
+        fingerprints = {entry: known[entry] for entry in entries & known.keys()}
+        work = {entry: entry.cost.work for entry in sorted(entries - known.keys())}
+        meter = Meter(work, progress)
+        for entry in work:
+            fingerprints[entry] = entry.computed_fingerprint()
+            meter.done(entry)
+        return combined_fingerprint(fingerprints)
 
 
-def as_irrep_list(entries: Iterable[Entry], notices: Iterable[str], fingerprint: str) -> IrrepList:
-    """Report what has gone into an archive, or has come out of one."""
-    ordered = as_entries(entries)
-    result = IrrepList(ordered.irreps)
-    result.couplings = ordered.couplings
-    result.notices = tuple(notices)
-    result.fingerprint = fingerprint
-    return result
+def build_command(folder: Folder, missing: Collection[Entry], held: Iterable[Entry]) -> str:
+    """Spell one command that adds the `missing` entries, and no others, to those `held`."""
+    whole = Selection.covering([*held, *missing])
+    # A bound is worth its words only if it stands for several of the missing entries.
+    if len(irreps_up_to(whole.max_level, None).intersection(missing)) < 2:
+        whole = replace(whole, max_level=None)
+    if len(couplings_up_to(whole.max_coupling_level).intersection(missing)) < 2:
+        whole = replace(whole, max_coupling_level=None)
+    bounds = replace(whole, irreps=(), couplings=())
+    others = as_entries(set(missing) - bounds.entries())
+    words = replace(bounds, irreps=others.irreps, couplings=others.couplings)
+    return folder.command(f"build {words}")
+
+
+def _not_all_held(folder: Folder, missing: set[Entry], held: Collection[Entry]) -> NotFoundError:
+    if len(missing) == 1:
+        return not_held(folder, min(missing), held)
+    return NotFoundError(
+        f"The catalog at {folder} lacks {in_ranges(missing)}. "
+        f"Add them: {build_command(folder, missing, held)}"
+    )
+
+
+def _bound(level: object, name: str) -> int | None:
+    return None if level is None else as_int(level, name)
 
 
 def _pairs(products: Products | None) -> list[tuple[Irrep, Irrep]]:
@@ -161,20 +282,20 @@ def _is_product(text: str) -> bool:
     return False
 
 
+def _require_storable(first: Irrep, second: Irrep) -> None:
+    check_levels(first, second)
+    entry = CouplingEntry.of(first, second)
+    if not entry.is_allowed:
+        raise LimitError(
+            f"{entry} has {entry.factors:,} isoscalar factors, and a catalog holds whole "
+            f"products of up to {MAX_FACTORS:,}. Compute single terms: su3cat couple "
+            "{},{} {},{} --generate --into IRREP".format(*entry.key)
+        )
+
+
 def named(irreps: Iterable[IrrepLike], couplings: Products) -> set[Entry]:
     """Parse the irreps and products that a caller names."""
-    entries: set[Entry] = set(map(IrrepEntry.of, _irreps(irreps)))
-    for pair in _pairs(couplings):
-        check_levels(*pair)
-        entry = CouplingEntry.of(*pair)
-        if not entry.is_allowed:
-            raise LimitError(
-                f"{entry} has {entry.factors:,} isoscalar factors, and a catalog holds whole "
-                f"products of up to {MAX_FACTORS:,}. Compute single terms: su3cat couple "
-                "{},{} {},{} --generate --into IRREP".format(*entry.key)
-            )
-        entries.add(entry)
-    return entries
+    return Selection.of(irreps=irreps, couplings=couplings).named()
 
 
 def couplings_up_to(max_coupling_level: object) -> set[Entry]:
@@ -202,56 +323,5 @@ def irreps_up_to(max_level: object, max_dim: object) -> set[Entry]:
     return {IrrepEntry.of(i) for i in up_to_level(level) if largest is None or i.dim <= largest}
 
 
-def select(
-    folder: Folder,
-    records: Records,
-    *,
-    irreps: Iterable[IrrepLike] = (),
-    max_level: int | None = None,
-    max_coupling_level: int | None = None,
-    couplings: Products = (),
-    strict: bool = False,
-) -> Records:
-    """Choose among a catalog's records, in order. Choosing nothing means everything.
-
-    An entry that is named must be there. A bound that takes in more than the catalog holds gives a
-    warning or, if `strict`, an error.
-    """
-    chosen = named(irreps, couplings)
-    if not chosen and max_level is None and max_coupling_level is None:
-        return dict(records)
-    if absent := chosen - records.keys():
-        raise not_held(folder, min(absent), records)
-    if max_level is not None:
-        level = as_int(max_level, "max_level")
-        held = irreps_among(records)
-        warn_if_short(folder, held, max_level=level, strict=strict)
-        chosen.update(IrrepEntry.of(irrep) for irrep in held if irrep.level <= level)
-    if max_coupling_level is not None:
-        level = as_int(max_coupling_level, "max_coupling_level")
-        pairs = couplings_within(folder, couplings_among(records), level, strict)
-        chosen.update(CouplingEntry.of(*pair) for pair in pairs)
-    return {entry: record for entry, record in records.items() if entry in chosen}
-
-
-def options_for(entries: Iterable[Entry]) -> str:
-    """Spell a selection for the command line that gives just these entries in any larger catalog.
-
-    >>> options_for(named(["1", "3", "3bar", "27"], ["8x10"]))
-    '2,2 --max-level 1 --coupling 1,1x3,0'
-    """
-    chosen = set(entries)
-    bounds = []
-    if level := complete_level(irreps_among(chosen)):
-        bounds.append(f"--max-level {level}")
-        chosen -= irreps_up_to(level, None)
-    level = 0
-    while level < MAX_COUPLING_LEVEL and couplings_up_to(level + 1) <= chosen:
-        level += 1
-    if level:
-        bounds.append(f"--couplings {level}")
-        chosen -= couplings_up_to(level)
-    others = sorted(chosen)
-    irreps = [f"{irrep.p},{irrep.q}" for irrep in irreps_among(others)]
-    couplings = [entry.option for entry in others if isinstance(entry, CouplingEntry)]
-    return " ".join([*irreps, *bounds, *couplings])
+def select(folder: Folder, records: Records, *, strict: bool = False, **chosen: Any) -> Records:
+    return Selection.of(**chosen).records_in(folder, records, strict=strict)

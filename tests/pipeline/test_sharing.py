@@ -13,6 +13,7 @@ import pytest
 from catalog import (
     Catalog,
     DamagedError,
+    Entries,
     InputError,
     Irrep,
     NotFoundError,
@@ -113,7 +114,7 @@ def test_unpack_merges_mends_and_is_idempotent(built):
     assert len(unpack("all.zip", "mine")) == 14
     assert Catalog("mine").fingerprint == Catalog(built).fingerprint and audit("mine").ok
     before = snapshot(Path("mine"))
-    assert (unpack("all.zip", "mine"), snapshot(Path("mine"))) == ([], before)
+    assert not unpack("all.zip", "mine") and snapshot(Path("mine")) == before
 
 
 def test_an_archive_as_people_send_it_and_with_a_false_index(members):
@@ -131,7 +132,7 @@ def test_an_archive_as_people_send_it_and_with_a_false_index(members):
         f"mail/für dich/{name}".replace("/", "\\"): content for name, content in members.items()
     }
     sent |= {"mail/": b"", "__MACOSX/mail/._SHA256SUMS": b"x", "__MACOSX/mail/SHA256SUMS": b"x"}
-    assert unpack(zipped(sent), "mine") == [Irrep(1, 0), Irrep(1, 1)]
+    assert unpack(zipped(sent), "mine").irreps == (Irrep(1, 0), Irrep(1, 1))
     assert audit("mine").ok and len(Catalog("mine").states()) == 11
 
 
@@ -170,7 +171,7 @@ def test_a_refused_archive_changes_nothing(members, tmp_path, change, words):
 
 
 def test_a_dry_run_checks_and_writes_nothing(members):
-    assert unpack("packed.zip", "mine", dry_run=True) == [Irrep(1, 0), Irrep(1, 1)]
+    assert unpack("packed.zip", "mine", dry_run=True).irreps == (Irrep(1, 0), Irrep(1, 1))
     with pytest.raises(DamagedError, match="SHA-256"):
         unpack(zipped(members | {OCTET: b"other"}), "mine", dry_run=True)
     assert not Path("mine").exists()
@@ -273,7 +274,7 @@ def test_a_folder_is_unpacked_like_a_zip_and_trusted_no_more(folder, built):
     Path("download/inner").mkdir(parents=True)
     theirs = folder.rename("download/inner/su3")
     before = snapshot(theirs)
-    assert len(unpack("download", "mine")) == 15 and unpack(theirs, theirs) == []
+    assert len(unpack("download", "mine")) == 15 and not unpack(theirs, theirs)
     assert Catalog("mine").fingerprint == Catalog(built).fingerprint and snapshot(theirs) == before
     members = {name: (theirs / name).read_bytes() for name in (OCTET, "SHA256SUMS")}
     for name, content in with_octet(
@@ -295,15 +296,11 @@ def test_a_compression_that_we_do_not_read_names_the_hint(members):
     assert len(unpack("unzipped", "mine")) == 2
 
 
-def test_the_result_is_the_released_list_with_more_to_tell(coupled):
-    packed = pack("few.zip", coupled, irreps=["3", "3bar"], couplings=["15x8"])
+def test_packing_only_a_coupling_gives_a_true_result_with_the_fingerprint(coupled):
+    packed = pack("few.zip", coupled, couplings=["15x8"])
     added = unpack("few.zip", "mine")
-    plain = [Irrep(0, 1), Irrep(1, 0)]
-    for result in (packed, added):
-        assert result == plain and repr(result) == repr(plain)
-        assert type(pickle.loads(pickle.dumps(result))) is list
-        assert pickle.loads(pickle.dumps(result)) == plain
-        assert result.couplings == ((Irrep(1, 1), Irrep(2, 1)),)
+    for result in (packed, added, pickle.loads(pickle.dumps(added))):
+        assert result and result == Entries(couplings=((Irrep(1, 1), Irrep(2, 1)),))
         assert result.fingerprint == Catalog("mine").fingerprint
 
 
@@ -312,7 +309,7 @@ def test_without_takes_a_catalog_in_any_form(built):
     shutil.unpack_archive("theirs.zip", "theirs")
     for theirs in ("theirs.zip", "theirs", "theirs/index.sqlite", Catalog("theirs.zip")):
         packed = pack("rest.zip", built, irreps=["8", "1,3"], without=theirs, force=True)
-        assert packed == list(Catalog("rest.zip")) == [Irrep(1, 3)]
+        assert packed.irreps == tuple(Catalog("rest.zip")) == (Irrep(1, 3),)
     assert pack("none.zip", built, irreps=["8"], without="theirs").fingerprint is None
     assert not Path("none.zip").exists()
 
@@ -323,8 +320,9 @@ def test_an_entry_with_other_numbers_is_sent_and_replaces_theirs(built, folder):
     (folder / OCTET).write_bytes(image)
     with writing(Folder.at(folder), steps.held(Folder.at(folder))) as writer:
         writer.add(Record(octet, len(image), hashlib.sha256(image).hexdigest(), fingerprint, 0.0))
-    assert pack("rest.zip", built, without=folder) == [Irrep(1, 1)]
-    assert unpack("rest.zip", folder, dry_run=True) == unpack("rest.zip", folder) == [Irrep(1, 1)]
+    sent = pack("rest.zip", built, without=folder)
+    assert sent.irreps == (Irrep(1, 1),)
+    assert unpack("rest.zip", folder, dry_run=True) == unpack("rest.zip", folder) == sent
     assert Catalog(folder)["8"] == generate("8") and audit(folder).ok
 
 
@@ -338,7 +336,7 @@ def test_known_bytes_are_hashed_but_not_examined_again(members, monkeypatch):
         return inspecting(entry, *more)
 
     monkeypatch.setattr(tasks, "inspecting_received", noting)
-    assert unpack("packed.zip", "mine") == examined == [Irrep(1, 0)]
+    assert list(unpack("packed.zip", "mine").irreps) == examined == [Irrep(1, 0)]
     with pytest.raises(DamagedError, match="does not have the SHA-256"):
         unpack(zipped(members | {OCTET: b"other"}), "mine")
     forged = with_octet(members, edited(members[OCTET], setting("Up/data", 0, 1.0)))
