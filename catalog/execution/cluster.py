@@ -52,18 +52,18 @@ class Site:
 
     version: str
     folder: Path
-    witness: str
+    shared_file: str
     stamp: tuple[int, int, bytes] | None
 
     @classmethod
-    def of(cls, folder: Path, witness: str) -> "Site":
-        """Describe the caller's side. `witness` is a file in the folder that does not change."""
-        return cls(__version__, folder, witness, _stamp(folder / witness))
+    def of(cls, folder: Path, shared_file: str) -> "Site":
+        """Describe the caller's side. `shared_file` is in the folder, and does not change."""
+        return cls(__version__, folder, shared_file, _stamp(folder / shared_file))
 
     def check(self) -> None:
         if self.version != __version__:
             raise _other_release("A worker", __version__, self.version)
-        if _stamp(self.folder / self.witness) != self.stamp:
+        if _stamp(self.folder / self.shared_file) != self.stamp:
             raise WorkerError(
                 f"A worker cannot see the folder {self.folder}. "
                 "Put the catalog on a file system that every node has at that path"

@@ -1,140 +1,30 @@
 """Scheduling tasks within the cores and memory that this process may use.
 
-Tasks run in this process, in local workers, or on the caller's executor or cluster. The limits are
-those of the machine, of a container's control groups and of a batch job, whichever is least.
+Tasks run in this process, in local workers, or on the caller's executor or cluster.
 """
 
-import math
-import os
-import re
 from bisect import insort
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from heapq import nlargest
+from itertools import chain, islice
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-import psutil
-
 from catalog.errors import CatalogError, InputError, WorkerError
 from catalog.execution import cluster
 from catalog.execution.cluster import Capacity
-from catalog.execution.workers import CrashError, WorkerPool
+from catalog.execution.machine import available_memory, usable_cores
+from catalog.execution.workers import CrashError, WorkerPool, call_again_alone, death_error
 
 _BYTES_PER_WORKER = 100 * 2**20
 _WORTH_WORKERS = 200_000  # less work is done before workers would have started
 _SHARE_OF_MEMORY = 0.7
 _REMOTE_WINDOW = 256
-
-_MEMBERSHIP = Path("/proc/self/cgroup")
-_CGROUPS = Path("/sys/fs/cgroup")
-# SLURM sets the first with --cpus-per-task. Without its plugins, nothing else says what a job has.
-_SLURM_CORES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE")
-_SLURM_SIZE = re.compile(r"([0-9]+)([KMGT]?)B?", re.IGNORECASE)
-_SLURM_UNITS = {"K": 2**10, "": 2**20, "M": 2**20, "G": 2**30, "T": 2**40}
-
-
-class _MemoryFiles(NamedTuple):
-    """A control group's files on memory, and the lines of memory.stat that count cached files."""
-
-    limits: tuple[str, ...]
-    usage: str
-    cache: tuple[str, ...]
-
-
-_CGROUP_VERSIONS = (
-    _MemoryFiles(("memory.max", "memory.high"), "memory.current", ("active_file", "inactive_file")),
-    _MemoryFiles(
-        ("memory.limit_in_bytes",),
-        "memory.usage_in_bytes",
-        ("total_active_file", "total_inactive_file"),
-    ),
-)
-
-
-def _control_groups(controller: str) -> Iterator[Path]:
-    """The folders of this process's control group and its parents, in cgroup v2 and v1."""
-    with suppress(OSError, ValueError):
-        for line in _MEMBERSHIP.read_text().splitlines():
-            _, controllers, group = line.split(":", 2)
-            if controllers and controller not in controllers.split(","):
-                continue
-            relative = Path(group.lstrip("/"))
-            # v1 mounts controllers together, as cpu,cpuacct, under either name. v2 names none.
-            mounts = {controllers, controller} if controllers else {""}
-            for mount in mounts:
-                yield from (_CGROUPS / mount / level for level in (relative, *relative.parents))
-
-
-def _numbers(group: Path, *names: str) -> list[int]:
-    """The numbers in these files; none if one is absent, or sets no limit by "max" or −1."""
-    try:
-        numbers = [int(word) for name in names for word in (group / name).read_text().split()]
-    except (OSError, ValueError):
-        return []
-    return numbers if all(number > 0 for number in numbers) else []
-
-
-def _core_limits() -> Iterator[int]:
-    if hasattr(os, "sched_getaffinity"):
-        yield len(os.sched_getaffinity(0))
-    else:
-        yield os.cpu_count() or 1
-    for group in _control_groups("cpu"):
-        for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
-            match _numbers(group, *names):
-                case [quota, period]:
-                    yield math.ceil(quota / period)
-    yield from _slurm_counts(*_SLURM_CORES)
-
-
-def _slurm_counts(*names: str) -> list[int]:
-    """Read those of these variables that are set to a positive number."""
-    texts = (os.environ.get(name, "").strip() for name in names)
-    return [int(text) for text in texts if text.isdecimal() and int(text) > 0]
-
-
-def _slurm_memory_limits() -> Iterator[int]:
-    """Yield the bytes of --mem, --mem-per-cpu and --mem-per-gpu. A size of 0 means the node's."""
-    shares = {
-        "SLURM_MEM_PER_NODE": 1,
-        "SLURM_MEM_PER_CPU": min(_slurm_counts(*_SLURM_CORES), default=1),
-        "SLURM_MEM_PER_GPU": min(_slurm_counts("SLURM_GPUS_ON_NODE"), default=1),
-    }
-    for name, count in shares.items():
-        size = _SLURM_SIZE.fullmatch(os.environ.get(name, "").strip())
-        if size and int(size[1]) > 0:
-            yield count * int(size[1]) * _SLURM_UNITS[size[2].upper()]
-
-
-def usable_cores() -> int:
-    """Count the cores that the affinity, the control groups and SLURM leave to this process."""
-    return min(_core_limits())
-
-
-def _in_use(group: Path, files: _MemoryFiles) -> int:
-    """Count a group's bytes in use, but for cached files, which the kernel drops when needed."""
-    used = sum(_numbers(group, files.usage))
-    with suppress(OSError, ValueError):
-        counts = dict(line.split() for line in (group / "memory.stat").read_text().splitlines())
-        used -= sum(int(counts.get(name, 0)) for name in files.cache)
-    return max(used, 0)
-
-
-def available_memory() -> int:
-    """Return the bytes left on the machine, in a control group or in a SLURM job: the least."""
-    left = [int(psutil.virtual_memory().available)]
-    for group in _control_groups("memory"):
-        for files in _CGROUP_VERSIONS:
-            if limits := [limit for name in files.limits for limit in _numbers(group, name)]:
-                left.append(max(min(limits) - _in_use(group, files), 0))
-    for limit in _slurm_memory_limits():
-        left.append(max(limit - psutil.Process().memory_info().rss, 0))
-    return min(left)
 
 
 class Task(NamedTuple):
@@ -153,22 +43,29 @@ class Task(NamedTuple):
 Results = Generator[tuple[Any, Any], None, None]
 
 
-def _results(task: Task, future: Future[Sequence[Any]]) -> Sequence[Any]:
+def _results(task: Task, future: Future[Sequence[Any]], executor: Executor) -> Sequence[Any]:
     try:
         return future.result()
-    except CrashError:
-        if task.if_it_crashes is None:
-            raise
-        return [task.if_it_crashes] * len(task.items)
     except (CatalogError, MemoryError):
         raise
     except Exception as error:  # whatever an executor makes of a lost worker
+        if isinstance(error, BrokenExecutor) and isinstance(executor, WorkerPool):
+            if task.if_it_crashes is None:
+                raise death_error(error, alone=executor.jobs == 1) from error
+            return _results_alone(task)
         cause = f"{type(error).__name__}: {error}"
         if isinstance(error, CancelledError):
             cause = "it was cancelled, as when a scheduler stops"
         raise WorkerError(
             f"The work on {task.items[0]} failed ({cause}). Run the same command again"
         ) from error
+
+
+def _results_alone(task: Task) -> Sequence[Any]:
+    try:
+        return call_again_alone(task.call)
+    except CrashError:
+        return [task.if_it_crashes] * len(task.items)
 
 
 def _fits(task: Task, submitted: list[int], capacity: Capacity) -> bool:
@@ -197,6 +94,8 @@ def _completed(
             while task is not None and _fits(task, sizes, free):
                 try:
                     future = executor.submit(task.call)
+                except WorkerError:
+                    raise
                 except RuntimeError as error:
                     raise WorkerError(
                         f"The executor takes no work ({error}). Give a live one"
@@ -209,10 +108,11 @@ def _completed(
                 future = finished.get(timeout=1)
                 done = running.pop(future)
                 sizes.remove(done.memory)
-                yield from zip(done.items, _results(done, future), strict=True)
+                yield from zip(done.items, _results(done, future, executor), strict=True)
     finally:
-        for future in running:
-            future.cancel()
+        if not isinstance(executor, WorkerPool):  # whose shutdown ends them
+            for future in running:
+                future.cancel()
 
 
 @dataclass
@@ -227,24 +127,23 @@ class Runner:
     def expect(self, tasks: list[Task], modules: Iterable[str]) -> None:
         """Start the workers that such tasks will need, while the caller prepares."""
         if self._uses_workers(tasks):
-            self._started = self._new_pool()
-            self._started.start(modules, len(tasks))
+            self._started = self._new_pool(len(tasks), modules)
 
     def close(self) -> None:
         if self._started is not None:
             self._started.shutdown()
 
-    def run(self, tasks: list[Task], folder: Path, witness: str) -> closing[Results]:
-        """Run tasks on a folder. Workers on other machines must see the file `witness` in it."""
-        return closing(self._run(tasks, folder, witness))
+    def run(self, tasks: list[Task], folder: Path, shared_file: str) -> closing[Results]:
+        """Run tasks on a folder. Workers on other machines must see `shared_file` in it."""
+        return closing(self._run(tasks, folder, shared_file))
 
     def run_isolated(self, tasks: Iterable[Task]) -> closing[Results]:
         """Run tasks that may crash, always in local workers."""
         return closing(self._run_locally(tasks))
 
-    def _run(self, tasks: list[Task], folder: Path, witness: str) -> Results:
+    def _run(self, tasks: list[Task], folder: Path, shared_file: str) -> Results:
         if tasks and self.executor is not None:
-            site = cluster.Site.of(folder, witness)
+            site = cluster.Site.of(folder, shared_file)
             tasks = [task._replace(call=partial(site.run, task.call)) for task in tasks]
             if self.dask is None:
                 memory = _SHARE_OF_MEMORY * available_memory()
@@ -266,12 +165,18 @@ class Runner:
             return self.jobs > 1
         return sum(task.work for task in tasks) >= _WORTH_WORKERS
 
-    def _new_pool(self) -> WorkerPool:
+    def _new_pool(self, tasks: int, modules: Iterable[str] = ()) -> WorkerPool:
         affordable = max(1, available_memory() // (3 * _BYTES_PER_WORKER))
-        return WorkerPool(self.jobs or min(usable_cores(), affordable))
+        return WorkerPool(min(self.jobs or min(usable_cores(), affordable), tasks), modules)
 
     def _run_locally(self, tasks: Iterable[Task]) -> Results:
-        pool = self._started or self._new_pool()
+        # Tasks may hold a file's bytes, so only those that could start at once are made ahead.
+        later = iter(tasks)
+        first = list(islice(later, self.jobs or usable_cores()))
+        if not first:
+            return
+        tasks = chain(first, later)
+        pool = self._started or self._new_pool(len(first))
         self._started = None
         with pool:  # ends here, so that no worker still writes when the caller cleans up
             memory = _SHARE_OF_MEMORY * available_memory() - pool.jobs * _BYTES_PER_WORKER

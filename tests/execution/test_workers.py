@@ -3,6 +3,7 @@ import os
 import re
 import signal
 import time
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 import psutil
@@ -10,8 +11,8 @@ import pytest
 
 from catalog import WorkerError
 from catalog.execution.scheduling import Task, runner
-from catalog.execution.workers import CrashError, WorkerPool, deadline, exit_error
-from tests.support import is_gone, posix, wait_until
+from catalog.execution.workers import CrashError, WorkerPool, call_in_worker, deadline
+from tests.support import is_gone, posix, python, wait_until
 
 
 def hang_in_compiled_code():
@@ -36,6 +37,15 @@ def crash_the_first_time():
     return ["sound"]
 
 
+def take_a_while():
+    time.sleep(0.2)
+    return ["sound"]
+
+
+def be_killed():
+    psutil.Process().kill()
+
+
 def be_suspended():
     with deadline(0.2):
         os.kill(os.getpid(), signal.SIGSTOP)
@@ -58,7 +68,7 @@ def isolated(call):
 
 def test_a_worker_is_replaced_after_a_hang_and_ends_with_the_pool():
     with WorkerPool(1) as pool:
-        with pytest.raises(CrashError):
+        with pytest.raises(BrokenExecutor):
             pool.submit(hang_in_compiled_code).result()
         with pytest.raises(ZeroDivisionError):
             pool.submit(divmod, 1, 0).result()
@@ -91,13 +101,37 @@ def test_a_cpu_limit_is_named_and_no_file_is_blamed():
         isolated(use_up_a_cpu_limit)
 
 
-@pytest.mark.parametrize(
-    ("status", "crashed"),
-    [(1, False), (15, False), (0xC000013A, False), (0xC0000005, True), (3, True)],
-)
-def test_on_windows_a_killed_worker_is_not_a_crash(status, crashed):
-    assert isinstance(exit_error(status, alone=True, system="nt"), CrashError) == crashed
+def test_a_hang_in_a_single_call_is_a_crash():
+    with pytest.raises(CrashError):
+        call_in_worker(hang_in_compiled_code)
 
 
-def test_fewer_jobs_are_advised_only_where_there_are_several():
-    assert ["--jobs" in str(exit_error(-9, alone)) for alone in (True, False)] == [False, True]
+def test_a_crash_is_not_blamed_on_the_tasks_that_shared_its_pool():
+    calls = {"a": take_a_while, "b": crash, "c": take_a_while}
+    tasks = [Task([name], call, 1, 1, "bad") for name, call in calls.items()]
+    with runner(2) as workers, workers.run_isolated(tasks) as results:
+        assert dict(results) == {"a": "sound", "b": "bad", "c": "sound"}
+
+
+def test_a_worker_that_is_killed_blames_no_file():
+    with pytest.raises(WorkerError, match=r"died.* with more memory"):
+        isolated(be_killed)
+
+
+def test_fewer_jobs_are_advised_where_there_are_several():
+    tasks = [Task([name], be_killed, 1, 1) for name in "ab"]
+    with (
+        pytest.raises(WorkerError, match="fewer --jobs"),
+        runner(2) as workers,
+        workers.run(tasks, Path(), "") as results,
+    ):
+        list(results)
+
+
+def test_a_worker_of_the_users_own_pool_can_have_workers(built):
+    code = """
+import functools, multiprocessing, sys, catalog
+with multiprocessing.get_context("spawn").Pool(1) as pool:
+    print(pool.apply(functools.partial(catalog.audit, sys.argv[1], jobs=2)).ok)
+"""
+    assert python(code, built).stdout == "True\n"
