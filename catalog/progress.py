@@ -1,6 +1,6 @@
 """Reporting progress, weighted by work, to a caller's function or as a bar.
 
-The bar suits where it is shown: a notebook, a terminal, or plain lines on stderr elsewhere.
+A terminal or a notebook gets tqdm's bar, and a job's log gets plain lines.
 """
 
 import math
@@ -9,7 +9,6 @@ import time
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from datetime import timedelta
-from html import escape
 from typing import Any, Self
 
 from catalog.errors import InputError
@@ -18,12 +17,6 @@ from catalog.errors import InputError
 Progress = Callable[[int, int, float], None]
 # What a public function takes: a function, True for a bar, or None or False for nothing.
 ProgressLike = Progress | bool | None
-
-# A notebook's server drops a kernel's output when it comes too fast.
-_SECONDS_BETWEEN_NOTEBOOK_UPDATES = 0.2
-
-# Shows the fraction of the work done, and the same in words.
-Draw = Callable[[float, str], None]
 
 
 def reporting(progress: ProgressLike, verb: str) -> AbstractContextManager[Progress | None]:
@@ -87,7 +80,9 @@ class Bar:
         self._seconds_between_lines = seconds_between_lines
         self._started = time.monotonic()
         self._stack = ExitStack()
-        self._draw: Draw | None = None
+        self._bar: Any = None
+        self._printed_at = -math.inf
+        self._printed_fraction: float | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -101,9 +96,8 @@ class Bar:
         elapsed = time.monotonic() - self._started
         if elapsed < self._seconds_of_silence:
             return
-        if self._draw is None:
-            self._draw = self._open()
-        self._draw(fraction, self._in_words(done, total, fraction, elapsed))
+        show = self._draw_bar if _is_interactive() else self._print_line
+        show(fraction, self._in_words(done, total, fraction, elapsed))
 
     def _in_words(self, done: int, total: int, fraction: float, elapsed: float) -> str:
         parts = [f"{done:,} of {total:,} {self._noun}"] if self._noun else []
@@ -113,70 +107,32 @@ class Bar:
             parts.append(f"ETA {timedelta(seconds=round(left))}")
         return ", ".join(parts)
 
-    def _open(self) -> Draw:
-        if _in_notebook():
-            return _at_most_every(_SECONDS_BETWEEN_NOTEBOOK_UPDATES, self._open_in_notebook())
-        if sys.stderr is not None and sys.stderr.isatty():
-            return self._open_on_terminal()
-        return _at_most_every(self._seconds_between_lines, self._print_line)
+    def _draw_bar(self, fraction: float, words: str) -> None:
+        if self._bar is None:
+            from tqdm import tqdm
 
-    def _open_in_notebook(self) -> Draw:
-        """Plain HTML, which every front end shows without widgets, and text for consoles."""
-        display = sys.modules["IPython.display"]
-        place = display.DisplayHandle()
-        show = place.display
-
-        def draw(fraction: float, words: str) -> None:
-            nonlocal show
-            bar = f'<progress value="{fraction:.3f}" max="1"></progress>'
-            forms = {
-                "text/html": f"<div>{escape(self._verb)} {bar} {escape(words)}</div>",
-                "text/plain": f"{self._verb}: {words}",
-            }
-            show(forms, raw=True)
-            show = place.update
-
-        return draw
-
-    def _open_on_terminal(self) -> Draw:
-        from rich.console import Console
-        from rich.progress import BarColumn, Progress
-
-        bar = Progress(
-            self._verb,
-            BarColumn(bar_width=18),
-            "{task.description}",
-            console=Console(stderr=True),
-            transient=self._transient,
-            refresh_per_second=4,
-            redirect_stdout=sys.stdout.isatty(),  # what is bound for a file must get there
-        )
-        task = self._stack.enter_context(bar).add_task("", total=1)
-        return lambda fraction, words: bar.update(task, completed=fraction, description=words)
+            bar = tqdm(
+                desc=self._verb,
+                total=1,
+                bar_format="{desc} |{bar:18}| {unit}",
+                unit=words,
+                leave=not self._transient,
+                miniters=0,
+            )
+            self._bar = self._stack.enter_context(bar)
+        self._bar.unit = words
+        self._bar.update(fraction - self._bar.n)
 
     def _print_line(self, fraction: float, words: str) -> None:
-        print(f"{self._verb}: {words}", file=sys.stderr, flush=True)
-
-
-def _in_notebook() -> bool:
-    """Whether this is a Jupyter kernel. IPython in a terminal has no `kernel`."""
-    if "IPython.display" not in sys.modules:
-        return False
-    return hasattr(sys.modules["IPython"].get_ipython(), "kernel")
-
-
-def _at_most_every(seconds: float, draw: Draw) -> Draw:
-    """`draw`, with calls dropped that come too soon. The start and the end are always drawn."""
-    last_time = -math.inf
-    last_fraction = None
-
-    def sparing(fraction: float, words: str) -> None:
-        nonlocal last_time, last_fraction
+        """Print the start, the end, and a line every few seconds between them."""
         now = time.monotonic()
-        at_an_end = fraction in (0, 1) and fraction != last_fraction
-        if at_an_end or now - last_time >= seconds:
-            last_time = now
-            last_fraction = fraction
-            draw(fraction, words)
+        at_an_end = fraction in (0, 1) and fraction != self._printed_fraction
+        if at_an_end or now - self._printed_at >= self._seconds_between_lines:
+            self._printed_at = now
+            self._printed_fraction = fraction
+            print(f"{self._verb}: {words}", file=sys.stderr, flush=True)
 
-    return sparing
+
+def _is_interactive() -> bool:
+    """Tell whether stderr can redraw a line, as a terminal and a Jupyter notebook can."""
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())

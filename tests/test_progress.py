@@ -33,7 +33,7 @@ def test_a_log_file_gets_the_start_and_the_end_but_no_flood(capsys):
 def test_without_a_bar_nothing_that_draws_is_loaded():
     code = (
         "import sys; from catalog.progress import reporting; reporting(print, 'building');"
-        "print({'rich'} & set(sys.modules))"
+        "print({'tqdm'} & set(sys.modules))"
     )
     assert python(code).stdout == "set()\n"
 
@@ -85,7 +85,10 @@ def test_a_stored_coupling_reports_its_conversion_to_another_convention():
 
 @posix
 def test_a_terminal_gets_a_bar_and_stdout_is_left_alone():
+    import termios
+
     reading, writing = os.openpty()
+    termios.tcsetwinsize(writing, (24, 80))
     code = """
 from catalog.progress import reporting
 with reporting(True, "building") as report:
@@ -98,25 +101,16 @@ with reporting(True, "building") as report:
     shown = os.read(reading, 2**16).decode()
     os.close(reading)
     os.close(writing)
-    assert out == b"data\n" and "━" in shown and "100% of the work" in shown
+    assert out == b"data\n" and "building |" in shown and "100% of the work" in shown
 
 
 def test_a_notebook_gets_one_bar_that_is_updated_in_place(monkeypatch, capsys):
-    shown = []
-    handle = SimpleNamespace(
-        display=lambda forms, raw: shown.append(("display", forms["text/html"])),
-        update=lambda forms, raw: shown.append(("update", forms["text/html"])),
-    )
-    shell = SimpleNamespace(kernel=None)
-    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
-    monkeypatch.setitem(
-        sys.modules, "IPython.display", SimpleNamespace(DisplayHandle=lambda: handle)
-    )
+    monkeypatch.setitem(sys.modules, "ipykernel", SimpleNamespace())
     with reporting(True, "building") as report:
         report(0, 2, 0.0)
         report(2, 2, 1.0)
-    assert [how for how, _ in shown] == ["display", "update"]
-    assert '<progress value="1.000" max="1">' in shown[1][1] and capsys.readouterr() == ("", "")
+    shown = capsys.readouterr().err
+    assert shown.count("\n") == 1 and shown.split("\r")[-1].endswith("| 100% of the work\n")
 
 
 def test_a_build_report_in_a_notebook_says_what_was_built():
