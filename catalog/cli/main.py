@@ -3,50 +3,86 @@
 import _thread
 import errno
 import gc
+import io
 import logging
 import os
 import re
 import signal
 import sys
 import threading
-from collections import Counter
 from collections.abc import Sequence
+from copy import copy
+from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperOption
 
 import catalog
 from catalog.cli import atlas, check, export, lookup, maintenance, products, sharing
-from catalog.cli.output import note, say, spell_plainly_where_needed, warning, warnings_shown_by
+from catalog.cli.output import note, say, warning, warnings_shown_by
 
 
 class _Command(TyperCommand):
-    """A command that first notes what may not be read as it was meant.
-
-    That is an option given twice, and an irrep's name that other tables use for the conjugate.
-    """
+    """A command that first looks for words that may not be read as they were meant."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        _, _, given = self.make_parser(ctx).parse_args(list(args))
-        rest = super().parse_args(ctx, args)
-        for option, times in Counter(given).items():
-            if times > 1 and not (option.multiple or getattr(option, "is_flag", False)):
-                note(f"{option.opts[0]} takes one value, so only the last of the {times} counts")
-        return rest
+        given, extra = self._every_value(ctx, args)
+        if not given.get("help"):
+            self._refuse_two_values(given)
+            self._refuse_unnamed_catalog(given, extra)
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
-        words: list[str] = []
-        for parameter in self.params:
-            if parameter.metavar in ("IRREP", "IRREP...", "AxB"):
-                given = ctx.params[parameter.name] or ()
-                words += [given] if isinstance(given, str) else given
-        if words:
+        if words := self._irreps_in(ctx.params):
             from catalog.su3.irreps.parsing import notes_on_names
 
             for message in notes_on_names(words):
                 note(message)
         return super().invoke(ctx)
+
+    def _every_value(self, ctx: Any, args: list[str]) -> tuple[dict[str, Any], list[str]]:
+        """Parse as if each option could be repeated. Also return the words that are left over."""
+        parameters = [copy(parameter) for parameter in self.params]
+        for parameter in parameters:
+            parameter.multiple = True
+        parser = TyperCommand(self.name, params=parameters).make_parser(ctx)
+        given, extra, _ = parser.parse_args(list(args))
+        return given, extra
+
+    def _refuse_two_values(self, given: dict[str, Any]) -> None:
+        for option in self.params:
+            if not isinstance(option, TyperOption) or option.multiple:
+                continue
+            values = list(dict.fromkeys(given.get(option.name or "", ())))
+            if len(values) > 1:
+                name = option.opts[0]
+                if option.is_flag:
+                    choices = [name, *option.secondary_opts]
+                else:
+                    choices = [f"{name} {value}" for value in values]
+                raise catalog.InputError(f"Give only one of {' and '.join(choices)}")
+
+    def _refuse_unnamed_catalog(self, given: dict[str, Any], extra: list[str]) -> None:
+        """Name -C to a user who gives the catalog as an argument."""
+        if not any("-C" in parameter.opts for parameter in self.params):
+            return
+        zips = [word for word in self._irreps_in(given) if word.lower().endswith(".zip")]
+        paths = [word for word in extra if word.lower().endswith(".zip") or Path(word).is_dir()]
+        if found := zips + paths:
+            raise catalog.InputError(f"{self.name} takes its catalog as an option: -C {found[0]}")
+
+    def _irreps_in(self, given: dict[str, Any]) -> list[str]:
+        """List the words that stand for irreps or their products."""
+        words: list[str] = []
+        for parameter in self.params:
+            if (parameter.metavar or "").strip("[].") in ("IRREP", "AxB"):
+                value = given.get(parameter.name or "")
+                if isinstance(value, str):
+                    words.append(value)
+                elif isinstance(value, list | tuple):
+                    words += value
+        return words
 
 
 app = typer.Typer(
@@ -204,7 +240,10 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
     gc.set_threshold(100_000)  # so would collecting garbage throughout the imports
     logging.disable()  # Dask logs a traceback for failures that end here as one line
-    spell_plainly_where_needed()
+    os.environ["PYTHONSAFEPATH"] = "1"  # no child imports from a stranger's working folder
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
     sys.unraisablehook = _stop_again

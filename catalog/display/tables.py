@@ -1,6 +1,5 @@
 """Aligned tables and sums for a terminal, printed as they are computed."""
 
-import sys
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import chain, islice, zip_longest
@@ -19,11 +18,6 @@ _Item = TypeVar("_Item")
 
 
 def has_root_sign() -> bool:
-    """Tell whether stdout can show √. A table must know before it aligns its columns."""
-    try:
-        "√".encode(getattr(sys.stdout, "encoding", None) or "utf-8")
-    except UnicodeEncodeError:
-        return False
     return True
 
 
@@ -80,9 +74,7 @@ def coefficient_text(value: "float | complex | Surd") -> str:
     if isinstance(value, complex):
         return f"{coefficient_text(value.imag)}i" if value.imag else coefficient_text(value.real)
     if not isinstance(value, float):
-        return (
-            value.root_text("√({})") if has_root_sign() else value.root_text("sqrt({})", times="*")
-        )
+        return value.root_text("√({})")
     if not value:
         return "0"
     return f"{value:.6f}" if abs(value) >= 1e-3 else f"{value:.3e}"

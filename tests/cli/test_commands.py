@@ -146,11 +146,32 @@ def test_every_command_has_help_with_an_example(su3cat):
         )
 
 
-def test_a_value_that_a_later_one_overrides_gets_a_note(su3cat):
-    out, err = su3cat("states 8 --y 1 --hypercharge 0 --csv --csv")
-    assert out == su3cat("states 8 --y 0 --csv").out
-    assert err == "note: --y takes one value, so only the last of the 2 counts\n"
-    assert "note" not in su3cat("build --irrep 5,0 --irrep 0,5 --dry-run").err
+def test_an_option_with_two_values_is_refused(su3cat):
+    out, err = su3cat("states 8 --y 1 --hypercharge 0", 2)
+    assert (out, err) == ("", "error: Give only one of --y 1 and --y 0\n")
+    assert "-C a and -C b" in su3cat("build 1 -C a --catalog=b", 2).err
+    assert su3cat("states 8 --y 0 --y 0 --csv --csv") == su3cat("states 8 --y 0 --csv")
+    assert "2 irreps" in su3cat("build --irrep 5,0 --irrep 0,5 --dry-run").out
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "info few.zip",
+        "list few.zip",
+        "verify copy",
+        "repair copy",
+        "cite few.zip",
+        "states few.zip",
+    ],
+)
+def test_a_catalog_given_as_an_argument_is_told_of_its_option(su3cat, line):
+    assert su3cat(line, 2).err.endswith(f" -C {line.split()[1]}\n")
+
+
+def test_no_message_passes_on_an_escape_sequence(su3cat):
+    message = su3cat("info -C '\x1b]0;title\x07'", 1).err
+    assert r"\x1b]0;title\x07" in message and message.rstrip("\n").isprintable()
 
 
 def test_a_file_in_the_place_of_a_folder_is_not_blamed_on_the_disk(su3cat):
@@ -185,12 +206,14 @@ def test_a_closed_pipe_does_not_turn_a_failed_check_into_success(folder):
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_terminal_gets_a_bar():
     import pty
+    import termios
 
     reading, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
     start("build", 2, stderr=terminal, env=ENVIRONMENT | {"TERM": "xterm"}).communicate()
     shown = os.read(reading, 2**16).decode()
     os.close(reading), os.close(terminal)
-    assert "━" in shown and Path("data/su3/index.sqlite").exists()
+    assert "\rbuilding |" in shown and Path("data/su3/index.sqlite").exists()
 
 
 @pytest.mark.parametrize(

@@ -1,26 +1,31 @@
 """The commands under limits, encodings and settings that users really have."""
 
-import ast
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-from catalog.cli.main import app
-from tests.support import ENVIRONMENT, ROOT, finished, limited, linux, posix, python, start
+from tests.support import ENVIRONMENT, finished, limited, linux, posix, python, start
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
-def test_an_encoding_that_was_asked_for_is_honoured(built, encoding):
-    def output(*arguments):
-        environment = ENVIRONMENT | {"PYTHONIOENCODING": encoding}
-        process = start(*arguments, "-C", built, env=environment, errors="surrogateescape")
-        return "".join(process.communicate()).encode(errors="surrogateescape").decode(encoding)
+def test_output_is_utf_8_whatever_the_locale(built, encoding):
+    environment = ENVIRONMENT | {"PYTHONIOENCODING": encoding, "LC_ALL": "C"}
+    assert "√6/2" in finished("show", "8", "Up", "--exact", "-C", built, env=environment)[1]
+    assert "holds p+q ≤ 4" in finished("show", "9,9", "-C", built, env=environment)[2]
 
-    lines = output("show", "8", "Up", "--exact").splitlines()
-    assert ("8×8" if encoding == "cp1252" else "8x8") in lines[0]
-    assert "sqrt(6)/2" in lines[2] and len(set(map(len, lines[1:]))) == 1
-    assert "holds p+q <= 4" in output("show", "9,9")
+
+def test_no_worker_imports_from_the_working_folder(built):
+    for module in ("signal", "random", "loky", "threading", "multiprocessing"):
+        Path(f"{module}.py").write_text("open('imported', 'w')")
+    command = "from catalog.cli.main import main; main()"
+    Path("bin").mkdir()
+    Path("bin/su3cat").write_text(command)
+    arguments = [sys.executable, "bin/su3cat", "verify", "-j", "2", "-C", built]
+    subprocess.run(arguments, env=ENVIRONMENT, check=True)
+    assert not Path("imported").exists()
 
 
 @pytest.mark.parametrize(
@@ -75,19 +80,3 @@ def test_a_large_matrix_streams_as_json():
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == ("", 0)
     assert json.loads(begun[: begun.rindex("}") + 1] + "]}")["states"][9000]["row"] == 9000
-
-
-def test_every_symbol_of_a_message_has_a_plain_spelling():
-    texts = [command.callback.__doc__ for command in app.registered_commands]
-    for file in (ROOT / "catalog").rglob("*.py"):
-        nodes = list(ast.walk(ast.parse(file.read_text("utf-8"))))
-        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
-        texts += [n.value for n in nodes if isinstance(n, ast.Constant) and n not in docstrings]
-    symbols = {c for text in texts if isinstance(text, str) for c in text if not c.isascii()}
-    code = (
-        "import sys; from catalog.cli.output import spell_plainly_where_needed as spell\n"
-        "sys.stdout.reconfigure(encoding='ascii'); spell()\n"
-        f"print({' '.join(['ħ', '10⁻¹²', *sorted(symbols)])!a})"
-    )
-    spelled = python(code).stdout
-    assert spelled.startswith("hbar 10^-12 ") and "\\" not in spelled
