@@ -3,6 +3,7 @@
 Labels stay text here: the library reads them.
 """
 
+import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -16,7 +17,6 @@ from catalog.text import first_few
 
 if TYPE_CHECKING:
     from catalog import Catalog, Coupling, Irrep, Representation
-    from catalog.store.folder import Folder
     from catalog.su3.arrays import States
 
 _Answer = TypeVar("_Answer")
@@ -123,9 +123,7 @@ def waits_noted() -> AbstractContextManager[None]:
 
 
 def open_catalog(path: str | None) -> "Catalog":
-    from catalog.reader.catalog import Catalog  # unlike catalog.Catalog, without SciPy
-
-    return Catalog(path)
+    return catalog.Catalog(path)
 
 
 class Lookup:
@@ -134,58 +132,75 @@ class Lookup:
     A catalog that was named must hold what is asked for. Where none was named, what the default one
     lacks is computed. Damage is always an error. Notes wait for the end of the `with` block, so
     that an error stands alone.
+
+    The attribute `catalog` is None with --generate, and where there is no catalog.
     """
 
-    def __init__(self, path: str | None, generate: bool | None = None) -> None:
-        """`generate` is None for a command without that option."""
-        from catalog.store.folder import Folder, is_named
-
-        self._folder = Folder.at(path)  # an invalid name is an error even with --generate
-        self._is_strict = is_named(path)
+    def __init__(
+        self, path: str | None, generate: bool | None = None, basis: str | None = None
+    ) -> None:
+        """`generate` is None for a command without that option. `basis` is the catalog's."""
+        self._is_named = path is not None or bool(os.environ.get("SU3_CATALOG"))
         self._generate = generate
         self._ignores_path = generate and path is not None
         self._computed: list[str] = []
-        self._catalog: Catalog | None = None
-        if not generate and (self._is_strict or not _is_vacant(self._folder)):
-            with self._advising_generate():
-                self._catalog = open_catalog(path)
+        self.catalog: Catalog | None = None
+        if not generate:
+            try:
+                with self._advising_generate():
+                    self.catalog = catalog.Catalog(path, basis=basis)
+            except catalog.NoCatalogError:
+                if self._is_named:
+                    raise
+
+    def find(
+        self, name: str, read: Callable[["Catalog"], _Answer], compute: Callable[[], _Answer]
+    ) -> _Answer:
+        """Read something from the catalog, or else compute it. The closing note calls it `name`."""
+        if self.catalog is not None:
+            try:
+                with self._advising_generate():
+                    return read(self.catalog)
+            except catalog.NotFoundError:
+                if self._is_named:
+                    raise
+        self._computed.append(name)
+        return compute()
 
     def irreps(self, named: Sequence["Irrep"], max_level: int | None) -> list["Irrep"]:
-        """List the irreps that are named or within the bound. One that cannot be had is refused.
-
-        A catalog that was named gives what it holds within the bound, and warns if that is not all.
-        """
-        within: list[Irrep] = []
-        if self._catalog is None or not self._is_strict:
-            within = [] if max_level is None else irreps_up_to(max_level, "N")
-        else:
-            for irrep in named:
-                if irrep not in self._catalog:
-                    self.representation(irrep)  # which raises the error that says how to add it
-            if max_level is not None:
-                within = self._catalog.irreps(max_level=max_level)
-        return sorted({*named, *within}, key=by_level)
+        """List the irreps that are named or within the bound. A named catalog must hold all."""
+        within = [] if max_level is None else irreps_up_to(max_level, "N")
+        wanted = sorted({*named, *within}, key=by_level)
+        if self.catalog is not None and self._is_named:
+            with self._advising_generate():
+                self.catalog.select(irreps=wanted)  # which refuses any that it lacks
+        return wanted
 
     def representation(self, irrep: "Irrep") -> "Representation":
-        with self._advising_generate():
-            return self._find(str(irrep), lambda cat: cat[irrep], lambda: catalog.generate(irrep))
+        return self.find(str(irrep), lambda cat: cat[irrep], lambda: catalog.generate(irrep))
 
     def coupling(
-        self, first: "Irrep", second: "Irrep", into: "Irrep | None", convention: str
+        self,
+        first: "Irrep",
+        second: "Irrep",
+        into: "Irrep | None" = None,
+        convention: str | None = None,
+        basis: str | None = None,
     ) -> "Coupling":
-        def read(cat: "Catalog") -> "Coupling":
-            return cat.coupling(first, second, into=into, convention=convention)
+        """Find a coupling. The convention and the basis are None where the user named none."""
+        options: dict[str, Any] = {"into": into, "convention": convention, "basis": basis}
 
         def compute() -> "Coupling":
             with progress_bar("coupling", None) as bar:
-                return catalog.couple(first, second, into=into, convention=convention, progress=bar)
+                return catalog.couple(first, second, **options, progress=bar)
 
-        return self._find(f"{first} × {second}", read, compute)
+        name = f"{first} × {second}"
+        return self.find(name, lambda cat: cat.coupling(first, second, **options), compute)
 
     def states(self, irrep: "Irrep", filters: Mapping[str, Any]) -> Iterator["States"]:
         from catalog.reader.state_queries import computed_states
 
-        return self._find(
+        return self.find(
             str(irrep),
             lambda cat: cat.iter_states(irrep, **filters),
             lambda: computed_states(irrep, **filters),
@@ -199,25 +214,10 @@ class Lookup:
             return
         if self._ignores_path:
             note_no_effect("-C", "--generate uses no catalog")
-        if self._computed and not self._generate:
-            note(f"{self._why_computed()}, so the answer is computed")
-
-    def _find(
-        self, name: str, read: Callable[["Catalog"], _Answer], compute: Callable[[], _Answer]
-    ) -> _Answer:
-        if self._catalog is not None:
-            try:
-                return read(self._catalog)
-            except catalog.NotFoundError:
-                if self._is_strict:
-                    raise
-        self._computed.append(name)
-        return compute()
-
-    def _why_computed(self) -> str:
-        if self._catalog is None:
-            return f"There is no catalog at {self._folder}"
-        return f"The catalog at {self._folder} lacks {first_few(self._computed, most=5)}"
+        if self._computed and self.catalog is not None:
+            lacking = first_few(list(dict.fromkeys(self._computed)), most=5)
+            where = os.path.relpath(self.catalog.path)
+            note(f"The catalog at {where} lacks {lacking}, so the answer is computed")
 
     @contextmanager
     def _advising_generate(self) -> Iterator[None]:
@@ -225,9 +225,10 @@ class Lookup:
         try:
             yield
         except (catalog.NoCatalogError, catalog.NotFoundError) as error:
-            if self._generate is None:
-                raise
             cause, _, advice = str(error).rpartition(". ")
+            is_absence = isinstance(error, catalog.NoCatalogError) or "su3cat build" in advice
+            if self._generate is None or not is_absence or "--generate" in cause:
+                raise
             message = f"{cause}. To compute it on the spot, add --generate. {advice}"
             raise type(error)(message) from None
 
@@ -243,17 +244,3 @@ def representation(
     irrep, basis = as_irrep(text), basis_named(basis)
     with Lookup(path, generate) as lookup:
         yield lookup.representation(irrep).in_basis(basis)
-
-
-def _is_vacant(folder: "Folder") -> bool:
-    """Tell whether nothing is there, or an empty folder. Anything else may hide a catalog."""
-    try:
-        folder.root.lstat()
-    except (FileNotFoundError, NotADirectoryError):
-        return True
-    except OSError:
-        return False
-    try:
-        return folder.root.is_dir() and not folder.require_catalog_or_room()
-    except catalog.NoCatalogError:
-        return False

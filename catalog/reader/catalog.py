@@ -1,6 +1,7 @@
 """Looking irreps, states and couplings up in a catalog."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -43,8 +44,10 @@ from catalog.store.inventory import (
     summary,
     warn_if_short,
 )
-from catalog.store.selection import Products, select
+from catalog.store.notices import notices_of
+from catalog.store.selection import Entries, Products, Selection, as_entries, select
 from catalog.su3.arrays import States
+from catalog.su3.coupling.sign_choice import SignChoice
 from catalog.su3.coupling.terms import chosen_terms
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.irreps.labels import Label, triality_named
@@ -106,9 +109,17 @@ class Catalog:
     path : str or path, optional
         The catalog's folder, or a zip archive made by `pack`. The default is ``$SU3_CATALOG`` if
         that is set, and otherwise ``data/su3``.
+    basis : {"paper", "gt", "de-swart", "cartesian"}, optional
+        The basis of ``cat[irrep]`` and `states`, and the default of `coupling`, `cite` and
+        `export`. It is "paper", or "de-swart" if the convention is not "catalog".
+    convention : {"catalog", "de-swart", "draayer-akiyama"}, optional
+        The default of `coupling`, `cite` and `export`. It is "catalog", or "de-swart" if that is
+        the basis. A call overrides only what it names.
 
     Raises
     ------
+    InputError
+        If there is no such basis or convention.
     NoCatalogError
         If there is no catalog at the path.
     DamagedError
@@ -126,9 +137,18 @@ class Catalog:
     >>> with Catalog("data/su3") as cat:
     ...     cat["15"].irrep, (2, 1) in cat, len(cat)
     (Irrep(p=2, q=1), True, 15)
+    >>> Catalog(basis="gt")["3"].T3.diagonal()  # up, down and strange
+    array([ 0.5, -0.5,  0. ])
     """
 
-    def __init__(self, path: PathLike | None = None) -> None:
+    def __init__(
+        self,
+        path: PathLike | None = None,
+        *,
+        basis: str | None = None,
+        convention: str | None = None,
+    ) -> None:
+        self._signs = SignChoice.of(convention, basis).for_every_result()
         self._folder = folder_or_archive(path)
         self._index = Index(self._folder)
         self._index.check()
@@ -143,6 +163,28 @@ class Catalog:
         'su3'
         """
         return self._folder.root
+
+    @property
+    def basis(self) -> str:
+        """The basis of ``cat[irrep]`` and `states`, which is also the default of `coupling`.
+
+        Examples
+        --------
+        >>> Catalog().basis, Catalog(convention="pdg").basis
+        ('paper', 'de-swart')
+        """
+        return self._signs.basis_for_rows()
+
+    @property
+    def convention(self) -> str:
+        """The default convention of `coupling`.
+
+        Examples
+        --------
+        >>> Catalog(basis="cartesian").convention, Catalog(basis="de-swart").convention
+        ('catalog', 'de-swart')
+        """
+        return self._signs.convention
 
     @property
     def fingerprint(self) -> str:
@@ -457,9 +499,10 @@ class Catalog:
         into : Irrep, str, int or pair of int, optional
             Keep only the copies of this irrep.
         convention : {"catalog", "de-swart", "draayer-akiyama"}, optional
-            The rule that fixes the signs and tells repeated irreps apart, by default "catalog".
+            The rule that fixes the signs and tells repeated irreps apart.
         basis : {"paper", "gt", "de-swart", "cartesian"}, optional
-            The basis that the result's methods use when they are given none.
+            The basis that the result's methods use when they are given none. Each of the two is
+            by default the catalog's own. If that names none, it is as in `couple`.
         progress : bool or callable, optional
             True shows a bar, and a function is called as in `couple`.
 
@@ -481,13 +524,12 @@ class Catalog:
         ((Irrep(p=1, q=1), 1),)
         """
         # Lookups of irreps need none of this.
-        from catalog.su3.coupling.conventions import SignChoice
         from catalog.su3.coupling.coupling import Coupling
 
         pair = as_irrep(first), as_irrep(second)
         term = None if into is None else as_irrep(into)
         with reporting(progress, "reading") as report:
-            signs = SignChoice.of(convention, basis)
+            signs = self._signs.overridden(convention, basis)
             return Coupling(self._isoscalar_table(pair, term, signs.convention, report), signs)
 
     def _isoscalar_table(
@@ -562,6 +604,79 @@ class Catalog:
         """
         return self._index.tables()
 
+    def select(
+        self,
+        *,
+        irreps: Iterable[IrrepLike] = (),
+        max_level: int | None = None,
+        max_coupling_level: int | None = None,
+        couplings: Products = (),
+    ) -> Entries:
+        """Find the stored entries that a selection takes in. Choosing nothing means everything.
+
+        Parameters
+        ----------
+        irreps : iterable, optional
+            Irreps, each in any spelling.
+        max_level : int, optional
+            Add every stored irrep with p+q up to this.
+        max_coupling_level : int, optional
+            Add every stored product in which both factors have p+q up to this.
+        couplings : iterable, optional
+            Products, each as text such as ``"8x10"`` or as a pair of irreps.
+
+        Returns
+        -------
+        Entries
+            What `pack` would write for the same arguments, with its fingerprint.
+
+        Raises
+        ------
+        NotFoundError
+            If an entry that is named is not stored.
+
+        Warns
+        -----
+        CatalogWarning
+            If a bound takes in entries that the catalog lacks.
+
+        Examples
+        --------
+        >>> print(Catalog().select(irreps=["27"], max_level=1, couplings=["8x8"]))
+        p+q ≤ 1, (2,2), and (1,1) × (1,1)
+        """
+        selection = Selection.of(
+            irreps=irreps,
+            max_level=max_level,
+            max_coupling_level=max_coupling_level,
+            couplings=couplings,
+        )
+        chosen = selection.records_in(self._folder, self._index.records())
+        return as_entries(chosen, fingerprint=catalog_fingerprint(chosen.values()))
+
+    def notices(self) -> dict[str, bytes]:
+        """Read the licences, citations and notes that `pack` and `atlas` pass on.
+
+        Returns
+        -------
+        dict
+            The content of each file, by its name. ``README.txt`` has only the notes that were added
+            to its standard text.
+
+        Warns
+        -----
+        CatalogWarning
+            If a notice is left out, as one that is too large or is a link.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> _ = Path("data/su3/LICENSE").write_text("CC0")
+        >>> Catalog("data/su3").notices()
+        {'LICENSE': b'CC0'}
+        """
+        return notices_of(self._folder)
+
     def cite(
         self,
         *,
@@ -618,7 +733,8 @@ class Catalog:
         """Read an irrep, given in any spelling. One that is not stored is a `NotFoundError`."""
         irrep = as_irrep(irrep)
         record, image = self._index.read(IrrepEntry.of(irrep))
-        return Representation(irrep, LazyFile(image, record.sha256, irrep, self._folder))
+        stored = Representation(irrep, LazyFile(image, record.sha256, irrep, self._folder))
+        return stored.in_basis(self.basis)
 
     def __contains__(self, irrep: object) -> bool:
         try:
@@ -655,13 +771,16 @@ class Catalog:
         self.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Catalog, (self.path,)
+        convention, basis = self._signs
+        return partial(Catalog, basis=basis, convention=convention), (self.path,)
 
     def __repr__(self) -> str:
         info = self.info()
         holds = f"{info['holds']}, {counted(info['states'], 'state')}"
         if info["couplings"]:
             holds += f", {counted(info['couplings'], 'coupling')}"
+        if self._signs != SignChoice():
+            holds += f", {self.basis} basis, {self.convention} convention"
         return f"<Catalog at {self._folder}: {holds}>"
 
     def _repr_html_(self) -> str:
