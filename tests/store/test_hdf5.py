@@ -26,10 +26,8 @@ print(catalog.audit("new", jobs=1).ok, catalog.check("new/irreps/002/p1q1.h5").m
     assert result.stdout == "True True\nTrue paper\n", result.stderr
 
 
-def test_an_h5py_without_its_private_lock_serves_several_threads():
+def test_several_threads_build_and_read_at_once():
     code = """
-import h5py._objects
-del h5py._objects.phil
 from concurrent.futures import ThreadPoolExecutor
 import catalog
 with ThreadPoolExecutor(4) as threads:

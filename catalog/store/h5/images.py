@@ -11,7 +11,6 @@ ones, and hands it chunks that are already compressed.
 import io
 import math
 import os
-import threading
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, contextmanager
@@ -22,23 +21,19 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 from h5py import h5a, h5d, h5f, h5fd, h5g, h5l, h5o, h5p, h5s, h5t, h5z
+from h5py._objects import phil
 from numpy.typing import NDArray
 
 from catalog.errors import CatalogError, DamagedError
 from catalog.store.folder import refuse_newer
 from catalog.su3.arrays import same_bits
 
-# HDF5 is not thread-safe, and not every low-level call of h5py takes h5py's lock by itself. That
-# lock is private. One of our own keeps at least this package's threads apart.
-LOCK: AbstractContextManager[object]
-try:
-    from h5py._objects import phil
+# HDF5 is not thread-safe, and not every low-level call of h5py takes h5py's lock by itself. A lock
+# of our own would not keep out the user's threads that call h5py.
+LOCK: AbstractContextManager[object] = phil
 
-    LOCK = phil
-except ImportError:
-    LOCK = threading.RLock()
-
-# ISA-L makes the streams of HDF5's gzip filter several times faster than zlib does.
+# ISA-L makes the streams of HDF5's gzip filter several times faster than zlib does, but it has no
+# wheels for some clusters' processors, such as POWER.
 try:
     from isal import isal_zlib
 

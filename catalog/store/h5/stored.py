@@ -3,7 +3,6 @@
 A `DamagedError` from here gives the cause alone; callers add the file's name and the next step.
 """
 
-import hashlib
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -157,12 +156,6 @@ class LazyFile:
         self._folder = folder
         with self._reading():
             self._root()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"_image": self._image, "_irrep": self._irrep, "_folder": self._folder}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _sha256=hashlib.sha256(state["_image"]).hexdigest())
 
     def matrix(self, name: str) -> Csr:
         return Csr._make(self._arrays(name, lambda root: _matrix(root, name, self._irrep.dim)))
