@@ -4,6 +4,9 @@ import math
 from collections.abc import Collection, Iterable
 
 from catalog import files
+from catalog.display.encoded.encoder import Json, page_key
+from catalog.display.encoded.irrep_entry import encode_card, encode_irrep
+from catalog.display.encoded.product_entry import encode_product
 from catalog.errors import InputError, NotFoundError
 from catalog.files import PathLike
 from catalog.progress import Meter, Progress, ProgressLike, reporting
@@ -23,11 +26,8 @@ from catalog.store.selection import Entries
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.text import encoding_of
 from catalog.web import sizes
-from catalog.web.encoding import Json
-from catalog.web.index import Holding, index_of
-from catalog.web.irreps import encode_card, encode_irrep
 from catalog.web.page import page_text
-from catalog.web.products import encode_product, key_of
+from catalog.web.table_of_contents import Availability, table_of_contents
 
 _SUFFIXES = (".html", ".htm")
 _ROOM_FOR_THE_INDEX_TO_GROW = 50_000  # bytes, once it says which entries have their numbers
@@ -139,7 +139,9 @@ def _page(
     origin = _origin(cat, listed) | {"isSelection": is_selection}
 
     def text_with(cards: dict[Entry, str], numbers: dict[Entry, str]) -> str:
-        index = index_of({entry: _holding(entry, numbers) for entry in listed}) | origin
+        index = (
+            table_of_contents({entry: _availability(entry, numbers) for entry in listed}) | origin
+        )
         return page_text(index, {_key(entry): text for entry, text in (cards | numbers).items()})
 
     if is_selection:
@@ -191,15 +193,17 @@ def _encoded(
 
 def _encoded_entry(cat: Catalog, entry: Entry) -> str:
     if isinstance(entry, CouplingEntry):
-        return encode_product(cat, *entry.pair)
+        return encode_product(*entry.pair, cat.coupling)
     return encode_irrep(cat[entry.key])
 
 
 def _key(entry: Entry) -> str:
-    return key_of(*entry.pair) if isinstance(entry, CouplingEntry) else key_of(Irrep(*entry.key))
+    return (
+        page_key(*entry.pair) if isinstance(entry, CouplingEntry) else page_key(Irrep(*entry.key))
+    )
 
 
-def _holding(entry: Entry, held: Collection[Entry]) -> Holding:
+def _availability(entry: Entry, held: Collection[Entry]) -> Availability:
     if entry in held:
         return "numbers"
     return "card" if sizes.fits_a_page(entry) else "too-large"

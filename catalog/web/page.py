@@ -10,7 +10,7 @@ from importlib.resources import files
 from string import Template
 from urllib.parse import quote
 
-from catalog.web.encoding import Json, compressed
+from catalog.display.encoded.encoder import Json, compressed
 
 _STATIC = files("catalog.web") / "static"
 _STYLES = ("page", "controls", "math", "tables", "diagrams", "print")  # a later one overrides
@@ -68,7 +68,7 @@ def page_text(index: Json, entries: Mapping[str, str]) -> str:
         logo=logo,
         style=f"<style>{style}</style>",
         about=_source("about.html"),
-        index=_data_element("index", compressed(index)),
+        index=_data_element("table-of-contents", compressed(index)),
         # With async, the script runs while the browser still reads the entries behind it.
         script=f'<script type="module" async>{script}</script>\n',
         entries="".join(_data_element(f"entry-{key}", text) for key, text in entries.items()),

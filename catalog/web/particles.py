@@ -5,9 +5,8 @@ A name is spelled as a letter, perhaps "bar", a subscript after "_" and a supers
 
 from collections.abc import Iterator
 
+from catalog.display.encoded.encoder import Json, page_key, sixths
 from catalog.su3.irreps.irrep import Irrep
-from catalog.web.encoding import Json, sixths
-from catalog.web.products import key_of
 
 # By kind and irrep, each multiplet's name, its hypercharge, and its states by falling I₃.
 _MULTIPLETS: dict[str, dict[str, list[tuple[str, float, str]]]] = {
@@ -62,8 +61,10 @@ def _by_labels(multiplets: list[tuple[str, float, str]]) -> Iterator[tuple[str, 
 def particles() -> Json:
     """Describe the names for the page's index."""
     names = {
-        kind: {key_of(Irrep.parse(irrep)): dict(_by_labels(rows)) for irrep, rows in irreps.items()}
+        kind: {
+            page_key(Irrep.parse(irrep)): dict(_by_labels(rows)) for irrep, rows in irreps.items()
+        }
         for kind, irreps in _MULTIPLETS.items()
     }
-    kinds = {key_of(*map(Irrep.parse, pair)): three for pair, three in _KINDS.items()}
+    kinds = {page_key(*map(Irrep.parse, pair)): three for pair, three in _KINDS.items()}
     return {"names": names, "kinds": kinds}

@@ -7,11 +7,11 @@ so the same catalog gives the same page on every machine.
 from collections.abc import Collection
 from typing import NamedTuple
 
+from catalog.display.encoded.product_entry import has_sums
 from catalog.errors import LimitError
 from catalog.store.entries import CouplingEntry, Entry, counts
 from catalog.su3.irreps.irrep import Irrep
 from catalog.text import format_size
-from catalog.web.products import has_sums
 
 DEFAULT_BYTES = 20 * 10**6
 _DEFAULT_SECONDS = 60

@@ -1,7 +1,7 @@
 /** The view that explains the labels and says where the numbers come from. */
 
 import { copyButtons } from "./controls.js";
-import { index } from "./data.js";
+import { atlas } from "./data.js";
 import { byId, h, refill } from "./dom.js";
 
 /** @import { Basis } from "./data.js" */
@@ -17,24 +17,24 @@ function definitions(choices) {
 }
 
 function citation() {
-  const { buttons, copied } = copyButtons({ "Copy as BibTeX": () => index.citation });
+  const { buttons, copied } = copyButtons({ "Copy as BibTeX": () => atlas.citation });
   return [
-    h("pre", { id: "citation" }, index.citation),
+    h("pre", { id: "citation" }, atlas.citation),
     h("div", { class: "actions" }, buttons),
     copied,
   ];
 }
 
 function notices() {
-  if (index.notices.length === 0) return h("p", {}, "The catalog has no licence file or notes.");
-  return index.notices.map(({ name, text }) => [
+  if (atlas.notices.length === 0) return h("p", {}, "The catalog has no licence file or notes.");
+  return atlas.notices.map(({ name, text }) => [
     h("h3", {}, name),
     h("pre", { class: "notice" }, text),
   ]);
 }
 
 /**
- * The text of about.html, with its slots filled from the index.
+ * The text of about.html, with its slots filled from the table of contents.
  * @returns {View}
  */
 export function aboutView() {
@@ -42,12 +42,12 @@ export function aboutView() {
   const content = /** @type {DocumentFragment} */ (template.content.cloneNode(true));
   /** @type {Record<string, Child>} */
   const slots = {
-    bases: definitions(index.bases),
-    conventions: definitions(index.conventions),
-    summary: index.summary,
-    version: index.version,
-    whose: index.isSelection ? "this selection" : "the catalog",
-    fingerprint: index.fingerprint,
+    bases: definitions(atlas.bases),
+    conventions: definitions(atlas.conventions),
+    summary: atlas.summary,
+    version: atlas.version,
+    whose: atlas.isSelection ? "this selection" : "the catalog",
+    fingerprint: atlas.fingerprint,
     citation: citation(),
     notices: notices(),
   };

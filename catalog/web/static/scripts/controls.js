@@ -1,6 +1,6 @@
 /** What a visitor chooses with. A choice is a link, so Back undoes it and it can be quoted. */
 
-import { index } from "./data.js";
+import { atlas } from "./data.js";
 import { h, refill } from "./dom.js";
 import { grouped } from "./numbers.js";
 
@@ -34,13 +34,13 @@ export function chosenAmong(address, name, options) {
  * @param {Address} address
  * @returns {Basis}
  */
-export function chosenBasis(address, fallback = index.bases[0].id) {
-  return chosenAmong(address, "basis", index.bases) ?? basisAt(fallback);
+export function chosenBasis(address, fallback = atlas.bases[0].id) {
+  return chosenAmong(address, "basis", atlas.bases) ?? basisAt(fallback);
 }
 
 /** @param {string} id */
 export function basisAt(id) {
-  return /** @type {Basis} */ (index.bases.find((basis) => basis.id === id));
+  return /** @type {Basis} */ (atlas.bases.find((basis) => basis.id === id));
 }
 
 /**
@@ -48,7 +48,7 @@ export function basisAt(id) {
  * @returns {Convention}
  */
 export function chosenConvention(address) {
-  return chosenAmong(address, "convention", index.conventions) ?? index.conventions[0];
+  return chosenAmong(address, "convention", atlas.conventions) ?? atlas.conventions[0];
 }
 
 /** @param {Address} address */

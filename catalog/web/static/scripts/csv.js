@@ -1,6 +1,6 @@
 /** Saving a table as a CSV file. */
 
-import { index } from "./data.js";
+import { atlas } from "./data.js";
 import { h } from "./dom.js";
 import { labelFloat } from "./numbers.js";
 
@@ -29,7 +29,7 @@ function csvCell(value) {
  */
 function saveCsv(name, lines) {
   // Without its v, some countries' spreadsheets would take the version for a date.
-  const origin = { version: `v${index.version}`, source: index.source };
+  const origin = { version: `v${atlas.version}`, source: atlas.source };
   const parts = [];
   for (const line of lines) {
     const whole = { ...line, ...origin };

@@ -1,4 +1,4 @@
-/** What Python wrote into the page: the index, and each entry's numbers, decoded when shown. */
+/** What Python wrote into the page: the table of contents, and each entry's numbers, decoded when shown. */
 
 import { byId } from "./dom.js";
 import { valueOf } from "./numbers.js";
@@ -9,7 +9,7 @@ import { valueOf } from "./numbers.js";
 /**
  * What the page has of an entry. One that is "absent" is known only by name, and one that is
  * "too-large" has its card, but no page could hold its numbers.
- * @typedef {"numbers" | "card" | "too-large" | "absent"} Holding
+ * @typedef {"numbers" | "card" | "too-large" | "absent"} Availability
  */
 
 /**
@@ -27,7 +27,7 @@ import { valueOf } from "./numbers.js";
  * @property {string} casimir3
  * @property {string} dynkinIndex
  * @property {string} conjugate A key.
- * @property {Holding} holding
+ * @property {Availability} availability
  */
 
 /**
@@ -38,7 +38,7 @@ import { valueOf } from "./numbers.js";
  * @property {Record<string, number>} terms The multiplicity of each irrep, in order.
  * @property {number} states
  * @property {number} factors
- * @property {Holding} holding
+ * @property {Availability} availability
  */
 
 /** @typedef {{ id: string, name: string, phrase: string, description: string }} Basis */
@@ -51,7 +51,7 @@ import { valueOf } from "./numbers.js";
  */
 
 /**
- * @typedef {object} Index
+ * @typedef {object} TableOfContents
  * @property {string} version
  * @property {string} source
  * @property {string} summary
@@ -121,14 +121,14 @@ function inflated(id) {
   return new Response(stream).json();
 }
 
-/** @type {Index} */
-export const index = await inflated("index");
+/** @type {TableOfContents} */
+export const atlas = await inflated("table-of-contents");
 
-const irrepsByKey = new Map(index.irreps.map((irrep) => [irrep.key, irrep]));
-const productsByKey = new Map(index.products.map((product) => [product.key, product]));
+const irrepsByKey = new Map(atlas.irreps.map((irrep) => [irrep.key, irrep]));
+const productsByKey = new Map(atlas.products.map((product) => [product.key, product]));
 
 /** The irreps that the catalog has, without those that the page only knows by name. */
-export const listedIrreps = index.irreps.filter((irrep) => irrep.holding !== "absent");
+export const listedIrreps = atlas.irreps.filter((irrep) => irrep.availability !== "absent");
 
 /** @param {string} key */
 export function findIrrep(key) {

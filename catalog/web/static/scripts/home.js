@@ -2,9 +2,9 @@
 
 import { choiceGroup, toolbar } from "./controls.js";
 import { irrepColumns } from "./csv.js";
-import { findProduct, index, irrepAt, listedIrreps } from "./data.js";
+import { findProduct, atlas, irrepAt, listedIrreps } from "./data.js";
 import { h, section } from "./dom.js";
-import { holdingMark, irrepLink, ordered, productLink, productList } from "./lists.js";
+import { availabilityMark, irrepLink, ordered, productLink, productList } from "./lists.js";
 import { counted, floatOf, grouped } from "./numbers.js";
 import { planeMap } from "./plane.js";
 import { pagedTable } from "./table.js";
@@ -34,12 +34,12 @@ const FAMILIAR = ["1,0", "1,1", "3,0", "2,2", "1,0x0,1", "1,1x1,1", "3,0x1,1"];
  * A sentence on the entries whose numbers are not in the page, if there are any.
  */
 function leftOutNote() {
-  const entries = [...listedIrreps, ...index.products];
-  if (entries.every((entry) => entry.holding === "numbers")) return null;
+  const entries = [...listedIrreps, ...atlas.products];
+  if (entries.every((entry) => entry.availability === "numbers")) return null;
   /** @param {typeof entries} some */
-  const held = (some) => some.filter((entry) => entry.holding === "numbers").length;
+  const held = (some) => some.filter((entry) => entry.availability === "numbers").length;
   const counts = [counted(held(listedIrreps), "irrep")];
-  if (index.products.length > 0) counts.push(counted(held(index.products), "product"));
+  if (atlas.products.length > 0) counts.push(counted(held(atlas.products), "product"));
   return h(
     "p",
     {},
@@ -52,8 +52,10 @@ function leftOutNote() {
 function startingPoints(address) {
   const familiar = FAMILIAR.flatMap((key) => {
     const [first, second] = key.split("x").map(irrepAt);
-    if (second === undefined) return first.holding === "numbers" ? irrepLink(address, first) : [];
-    const isHeld = findProduct(first.key, second.key)?.holding === "numbers";
+    if (second === undefined) {
+      return first.availability === "numbers" ? irrepLink(address, first) : [];
+    }
+    const isHeld = findProduct(first.key, second.key)?.availability === "numbers";
     return isHeld ? productLink(address, first, second) : [];
   });
   return familiar.length > 0 && h("p", { class: "chips" }, h("span", {}, "Start with"), familiar);
@@ -67,7 +69,7 @@ function hadronTables(address) {
   const choices = { convention: "de-swart", labels: "particles", basis: null };
   const [octet, decuplet] = ["1,1", "3,0"].map(irrepAt);
   const links = [octet, decuplet]
-    .filter((baryons) => findProduct(baryons.key, octet.key)?.holding === "numbers")
+    .filter((baryons) => findProduct(baryons.key, octet.key)?.availability === "numbers")
     .map((baryons) => productLink(address, baryons, octet, choices));
   const words = h("span", {}, "Baryon ⊗ meson, in the PDG’s signs");
   return links.length > 0 && h("p", { id: "hadrons", class: "chips" }, words, links);
@@ -76,11 +78,11 @@ function hadronTables(address) {
 /** @param {Address} address */
 function introduction(address) {
   const states = listedIrreps.reduce((total, irrep) => total + irrep.dim, 0);
-  const factors = index.products.reduce((total, product) => total + product.factors, 0);
+  const factors = atlas.products.reduce((total, product) => total + product.factors, 0);
   const totals = Object.entries({
     irreps: listedIrreps.length,
     states,
-    products: index.products.length,
+    products: atlas.products.length,
     "isoscalar factors": factors,
   }).filter(([, count]) => count > 0);
   return h(
@@ -93,7 +95,7 @@ function introduction(address) {
       "Irreducible representations with their weights and generators, and the Clebsch–Gordan ",
       "coefficients of their products. Every number is exact.",
     ),
-    h("p", { id: "summary" }, index.summary),
+    h("p", { id: "summary" }, atlas.summary),
     leftOutNote(),
     h(
       "dl",
@@ -162,7 +164,7 @@ function irrepListColumns(address) {
   return [
     {
       heading: "irrep",
-      cell: (irrep) => [irrepLink(address, irrep), holdingMark(irrep)],
+      cell: (irrep) => [irrepLink(address, irrep), availabilityMark(irrep)],
       isText: true,
     },
     whole("p", symbol("p")),
@@ -199,19 +201,19 @@ function irrepsSection(address) {
       irrep.dim <= maxDim &&
       irrep.level <= maxLevel &&
       ["", String(irrep.triality)].includes(triality) &&
-      ["", irrep.holding].includes(held),
+      ["", irrep.availability].includes(held),
   );
   const all = { id: "", name: "All" };
   const byTriality = [all, ...trialities.map((id) => ({ id, name: id }))];
-  const byHolding = [all, { id: "numbers", name: "With numbers" }];
+  const byAvailability = [all, { id: "numbers", name: "With numbers" }];
   const total = counted(listedIrreps.length, "irrep");
   return section(
     "irreps",
     "Irreps",
     toolbar(
       choiceGroup(address, "Triality", "triality", byTriality, triality, TO_FIRST_PAGE),
-      listedIrreps.some((irrep) => irrep.holding !== "numbers") &&
-        choiceGroup(address, "Show", "held", byHolding, held, TO_FIRST_PAGE),
+      listedIrreps.some((irrep) => irrep.availability !== "numbers") &&
+        choiceGroup(address, "Show", "held", byAvailability, held, TO_FIRST_PAGE),
       boundsForm(address),
     ),
     pagedTable(address, {
@@ -234,8 +236,8 @@ function productsSection(address) {
   const list = productList(address, {
     id: "products",
     what: "the products",
-    caption: `${counted(index.products.length, "product")}, each in both orders of its factors.`,
-    rows: index.products.map((product) => ordered(product)),
+    caption: `${counted(atlas.products.length, "product")}, each in both orders of its factors.`,
+    rows: atlas.products.map((product) => ordered(product)),
     file: "products",
   });
   return section("products", "Products", list);
@@ -258,7 +260,7 @@ export function homeView(address) {
       "div",
       { class: "beside even" },
       hasIrreps && irrepsSection(address),
-      index.products.length > 0 && productsSection(address),
+      atlas.products.length > 0 && productsSection(address),
     ),
   ];
   return { title: "", content };

@@ -10,7 +10,7 @@ import {
   toolbar,
 } from "./controls.js";
 import { csvButton, fileStem, irrepColumns } from "./csv.js";
-import { findIrrep, index, irrepAt, labelsOf, loadEntry, statesOf } from "./data.js";
+import { findIrrep, atlas, irrepAt, labelsOf, loadEntry, statesOf } from "./data.js";
 import { h, joined, section, svg } from "./dom.js";
 import { irrepLine } from "./home.js";
 import { irrepLink, ordered, productList } from "./lists.js";
@@ -93,7 +93,7 @@ function angularMomenta(momenta) {
 function irrepCard(address, irrep, entry) {
   const asDecimal = showsDecimals(address);
   const conjugate = irrepAt(irrep.conjugate);
-  const alike = index.irreps.filter(
+  const alike = atlas.irreps.filter(
     (other) => other.dim === irrep.dim && other !== irrep && other !== conjugate,
   );
   /** @type {[string, Child][]} */
@@ -158,10 +158,10 @@ function multipletsSection(address, irrep, entry) {
  * @param {Irrep} irrep
  */
 function irrepProducts(address, irrep) {
-  const asFactor = index.products.filter(({ first, second }) =>
+  const asFactor = atlas.products.filter(({ first, second }) =>
     [first, second].includes(irrep.key),
   );
-  const asTerm = index.products.filter(({ terms }) => irrep.key in terms);
+  const asTerm = atlas.products.filter(({ terms }) => irrep.key in terms);
   /** @param {unknown[]} products */
   const howMany = (products) =>
     `${products.length === 0 ? "no product" : counted(products.length, "product")} in this atlas.`;
@@ -209,7 +209,7 @@ function irrepInFull(address, irrep, entry) {
       "div",
       { class: "settings" },
       toolbar(
-        choiceGroup(address, "Basis", "basis", index.bases, basis.id, { "entries-page": null }),
+        choiceGroup(address, "Basis", "basis", atlas.bases, basis.id, { "entries-page": null }),
         notationGroup(address),
         namesInIrrep(irrep).length > 0 && labellingGroup(address),
       ),
@@ -241,19 +241,19 @@ export async function irrepView(address, key) {
     );
   }
   /** @type {Entry<IrrepData> | null} */
-  const entry = irrep.holding === "absent" ? null : await loadEntry(key);
+  const entry = irrep.availability === "absent" ? null : await loadEntry(key);
   const body =
-    entry !== null && irrep.holding === "numbers"
+    entry !== null && irrep.availability === "numbers"
       ? irrepInFull(address, irrep, entry)
       : [
           h(
             "div",
             { class: "overview brief" },
             irrepCard(address, irrep, entry),
-            howToGet(irrep.holding, [key]),
+            howToGet(irrep.availability, [key]),
           ),
           entry && multipletsSection(address, irrep, entry),
         ];
-  const products = index.products.length > 0 && irrepProducts(address, irrep);
+  const products = atlas.products.length > 0 && irrepProducts(address, irrep);
   return { title: `${irrep.name} = (${key})`, content: [irrepHeader(irrep), body, products] };
 }

@@ -8,7 +8,7 @@ import { pagedTable } from "./table.js";
 import { irrepName, math, productName, unseen } from "./typeset.js";
 
 /** @import { Address, Changes } from "./address.js" */
-/** @import { Holding, Irrep, Product } from "./data.js" */
+/** @import { Availability, Irrep, Product } from "./data.js" */
 /** @import { Child } from "./dom.js" */
 
 /** @typedef {{ product: Product, first: Irrep, second: Irrep }} OrderedProduct */
@@ -41,11 +41,11 @@ export function productLink(address, first, second, choices) {
 
 /**
  * A mark for an entry whose numbers are not in the page.
- * @param {{ holding: Holding }} entry
+ * @param {{ availability: Availability }} entry
  */
-export function holdingMark({ holding }) {
-  const text = holding === "absent" ? "not here" : "card only";
-  return holding !== "numbers" && [" ", h("span", { class: "tag" }, text)];
+export function availabilityMark({ availability }) {
+  const text = availability === "absent" ? "not here" : "card only";
+  return availability !== "numbers" && [" ", h("span", { class: "tag" }, text)];
 }
 
 /**
@@ -102,8 +102,8 @@ export function productList(address, { term, ...list }) {
     {
       heading: "product",
       cell: ({ product, first, second }) => [
-        productLink(address, first, second, product.holding === "numbers" ? choices : {}),
-        holdingMark(product),
+        productLink(address, first, second, product.availability === "numbers" ? choices : {}),
+        availabilityMark(product),
       ],
       isText: true,
     },

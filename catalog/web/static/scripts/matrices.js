@@ -2,7 +2,7 @@
 
 import { choiceGroup, copyButtons, toolbar } from "./controls.js";
 import { csvButton, fileStem, irrepColumns, LABEL_NAMES, labelColumns } from "./csv.js";
-import { inRowOrder, index } from "./data.js";
+import { inRowOrder, atlas } from "./data.js";
 import { h, section } from "./dom.js";
 import { LANGUAGES, matricesText } from "./matrix-text.js";
 import { complexColumns, counted, grouped } from "./numbers.js";
@@ -248,7 +248,7 @@ function actionOnWeight({ states, weight, marked, basis, asDecimal }, name, entr
 export function matricesSection(shown) {
   const { address, irrep, basis } = shown;
   const isSmall = irrep.dim <= LARGEST_GRID;
-  const sets = Object.entries(index.generators).map(([id, names]) => ({
+  const sets = Object.entries(atlas.generators).map(([id, names]) => ({
     heading: SET_NAMES[id],
     options: [
       ...names.map((name) => ({ id: name, name: matrixName(name) })),
@@ -257,7 +257,7 @@ export function matricesSection(shown) {
   }));
   const allowed = sets.flatMap(({ options }) => options.map((option) => option.id));
   const chosen = address.choice("matrix", allowed) ?? FIRST_SHOWN;
-  const names = index.generators[chosen] ?? [chosen];
+  const names = atlas.generators[chosen] ?? [chosen];
   const entries = names.length === 1 ? entriesOf(shown, chosen) : null;
   const file = `${fileStem(irrep)}-${chosen}-${basis.id}`;
   const groups = sets.map(({ heading, options }) =>

@@ -1,6 +1,6 @@
 /** Small matrices as text for other programs, under a comment that says what they are. */
 
-import { combinationsOf, inRowOrder, index } from "./data.js";
+import { combinationsOf, inRowOrder, atlas } from "./data.js";
 import { isImaginary, isNegative, labelText, lowestForm } from "./numbers.js";
 import { matrixIndex } from "./typeset.js";
 
@@ -125,7 +125,7 @@ function commentLines(subject) {
     `SU(3) irrep (p,q) = (${irrep.key}) = ${irrep.name}, in ${phrase} (basis "${basis.id}").`,
     "Generators: F = lambda/2 on the quarks u, d, s; T+ = F1 + i F2, V+ = F4 + i F5, U+ = F6 + i F7.",
     ...rowLines(subject),
-    `From ${index.source}, version ${index.version}.`,
+    `From ${atlas.source}, version ${atlas.version}.`,
   ];
 }
 

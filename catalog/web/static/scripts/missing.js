@@ -5,7 +5,7 @@ import { h, joined } from "./dom.js";
 import { irrepLink } from "./lists.js";
 
 /** @import { Address } from "./address.js" */
-/** @import { Holding, Irrep } from "./data.js" */
+/** @import { Availability, Irrep } from "./data.js" */
 /** @import { Child } from "./dom.js" */
 
 /** @typedef {{ title: string, content: Child }} View */
@@ -19,10 +19,10 @@ function commands(...lines) {
 
 /**
  * How to get the numbers of an irrep, or of a product.
- * @param {Holding} holding
+ * @param {Availability} availability
  * @param {string[]} keys The irrep, or the two factors.
  */
-export function howToGet(holding, keys) {
+export function howToGet(availability, keys) {
   const isIrrep = keys.length === 1;
   const subject = keys.join("x");
   const stem = keys.map((key) => `p${key.replace(",", "q")}`).join("-");
@@ -30,13 +30,13 @@ export function howToGet(holding, keys) {
   const numbers = isIrrep ? "weights, states and matrices" : "isoscalar factors";
   /** @param {Child[]} children */
   const box = (...children) => h("div", { class: "panel how-to-get" }, children);
-  if (holding === "too-large") {
+  if (availability === "too-large") {
     return box(
       h("p", {}, `Its ${numbers} are too many for a page. This writes them to a file:`),
       commands(`su3cat ${isIrrep ? "export" : "couple"} ${keys.join(" ")} -o ${stem}.npz`),
     );
   }
-  if (holding === "card") {
+  if (availability === "card") {
     return box(
       h("p", {}, `Its ${numbers} are in the catalog, but were left out to keep this file small.`),
       h("p", {}, "Whoever has the catalog can make a page with them:"),

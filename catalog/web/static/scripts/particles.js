@@ -1,7 +1,7 @@
 /** The names of quarks and hadrons, which stand in place of quantum numbers on request. */
 
 import { choiceGroup, chosenAmong } from "./controls.js";
-import { index } from "./data.js";
+import { atlas } from "./data.js";
 import { h } from "./dom.js";
 
 /** @import { Address } from "./address.js" */
@@ -43,7 +43,7 @@ export function labellingGroup(address) {
  * @param {Irrep} irrep
  */
 export function namesInIrrep({ key }) {
-  return Object.entries(index.particles.names)
+  return Object.entries(atlas.particles.names)
     .filter(([, irreps]) => key in irreps)
     .map(([kind, irreps]) => ({ kind, names: irreps[key] }));
 }
@@ -54,7 +54,7 @@ export function namesInIrrep({ key }) {
  * @returns {ProductNames | null} Null if particles do not fill both factors.
  */
 export function namesInProduct(first, second) {
-  const { names, kinds } = index.particles;
+  const { names, kinds } = atlas.particles;
   const three = kinds[`${first.key}x${second.key}`];
   if (three === undefined) return null;
   return {

@@ -79,7 +79,7 @@ export function planeMap(address, irreps) {
     const look = [
       `irrep triality-${irrep.triality}`,
       withNames ? "named" : "",
-      irrep.holding === "numbers" ? "" : "hollow",
+      irrep.availability === "numbers" ? "" : "hollow",
     ];
     return {
       ...place(irrep.p, irrep.q),
@@ -92,7 +92,7 @@ export function planeMap(address, irreps) {
     };
   });
   const keys = [0, 1, 2].map((n) => h("span", { class: `key triality-${n}` }, `triality ${n}`));
-  const someHollow = irreps.some((irrep) => irrep.holding !== "numbers");
+  const someHollow = irreps.some((irrep) => irrep.availability !== "numbers");
   return latticeFigure({
     id: "plane",
     name: "Map of the irreps (p,q)",

@@ -13,10 +13,10 @@ import {
   toolbar,
 } from "./controls.js";
 import { fileStem, irrepColumns } from "./csv.js";
-import { findIrrep, findProduct, index, irrepAt, loadEntry } from "./data.js";
+import { findIrrep, findProduct, atlas, irrepAt, loadEntry } from "./data.js";
 import { h, section } from "./dom.js";
 import { isoscalarTables } from "./isoscalars.js";
-import { directSum, holdingMark, irrepLink } from "./lists.js";
+import { directSum, availabilityMark, irrepLink } from "./lists.js";
 import { howToGet, missingView } from "./missing.js";
 import { counted, grouped } from "./numbers.js";
 import { labellingGroup, namesInProduct, particlesNote, showsParticles } from "./particles.js";
@@ -74,7 +74,7 @@ function termsSection(address, { product, first, second }) {
     columns: [
       {
         heading: "irrep",
-        cell: ({ term }) => [irrepLink(address, term), holdingMark(term)],
+        cell: ({ term }) => [irrepLink(address, term), availabilityMark(term)],
         isText: true,
       },
       {
@@ -155,10 +155,10 @@ function productSettings({ address, first, second, convention, coupling, names }
     toolbar(
       coupling.sums && choiceGroup(address, "Show", "show", CONTENTS, content, UNFILTERED),
       first !== second && orderGroup(address, first, second),
-      choiceGroup(address, "Convention", "convention", index.conventions, convention.id, {
+      choiceGroup(address, "Convention", "convention", atlas.conventions, convention.id, {
         basis: null, // one that was chosen earlier would spoil this convention's signs
       }),
-      basis && choiceGroup(address, "Basis", "basis", index.bases, basis.id),
+      basis && choiceGroup(address, "Basis", "basis", atlas.bases, basis.id),
       notationGroup(address),
       namesInProduct(first, second) && labellingGroup(address),
     ),
@@ -180,7 +180,7 @@ function coefficients(shown) {
       section("coefficients", "Coupled states", stateSums(shown, sums[basis.id], basis)),
     ];
   }
-  const most = counted(index.mostStatesForSums, "state");
+  const most = counted(atlas.mostStatesForSums, "state");
   return [
     productSettings(shown, "factors", null),
     section("coefficients", "Isoscalar factors", isoscalarTables(shown)),
@@ -203,8 +203,8 @@ export async function productView(address, keys) {
   }
   const pair = { product, first: irrepAt(keys[0]), second: irrepAt(keys[1]) };
   const body =
-    product.holding === "numbers"
+    product.availability === "numbers"
       ? coefficients(withChoices(address, pair, await loadEntry(product.key)))
-      : howToGet(product.holding, keys);
+      : howToGet(product.availability, keys);
   return { title, content: [productHeader(address, pair), body, termsSection(address, pair)] };
 }

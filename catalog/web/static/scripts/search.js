@@ -1,6 +1,6 @@
-/** Finding an irrep or a product from what a visitor types. Every name comes from the index. */
+/** Finding an irrep or a product from what a visitor types. Every name comes from the table of contents. */
 
-import { index } from "./data.js";
+import { atlas } from "./data.js";
 import { h } from "./dom.js";
 import { irrepLinks, missingView } from "./missing.js";
 import { grouped } from "./numbers.js";
@@ -35,7 +35,7 @@ function normalized(text) {
 }
 
 /**
- * Why no irrep in the index has this name.
+ * Why no irrep in the table of contents has this name.
  * @param {Address} address
  * @param {string} name
  * @param {number} dim
@@ -43,7 +43,7 @@ function normalized(text) {
  */
 function unknownName(address, name, dim) {
   const states = `${grouped(dim)} states`;
-  if (dim > index.namesEveryIrrepUpTo) {
+  if (dim > atlas.namesEveryIrrepUpTo) {
     const why = [
       "If there is one, the command ",
       h("code", {}, `su3cat show "${name}"`),
@@ -52,12 +52,12 @@ function unknownName(address, name, dim) {
     return { title: `This atlas has no irrep named ${name}`, why };
   }
   const title = `No irrep is named ${name}`;
-  const alike = index.irreps.filter((irrep) => irrep.dim === dim);
+  const alike = atlas.irreps.filter((irrep) => irrep.dim === dim);
   if (alike.length > 0) {
     return { title, why: [`With ${states}: `, irrepLinks(address, alike), "."] };
   }
-  const smaller = index.irreps.filter((irrep) => irrep.dim < dim && irrep.p >= irrep.q).slice(-1);
-  const larger = index.irreps.filter((irrep) => irrep.dim > dim).slice(0, 1);
+  const smaller = atlas.irreps.filter((irrep) => irrep.dim < dim && irrep.p >= irrep.q).slice(-1);
+  const larger = atlas.irreps.filter((irrep) => irrep.dim > dim).slice(0, 1);
   const nearest = irrepLinks(address, [...smaller, ...larger]);
   return { title, why: [`No irrep of SU(3) has ${states}. The nearest: `, nearest, "."] };
 }
@@ -74,14 +74,14 @@ function parsedIrrep(address, text) {
     return { title: `“${text}” could be a dimension or a pair`, why };
   }
   const [p, q] = inside.match(PAIR)?.slice(1).map(Number) ?? [];
-  if (p + q > index.maxLevel) {
-    const why = `Matrices exist for p+q ≤ ${index.maxLevel}.`;
+  if (p + q > atlas.maxLevel) {
+    const why = `Matrices exist for p+q ≤ ${atlas.maxLevel}.`;
     return { title: `No atlas holds the irrep (${p},${q})`, why };
   }
   if (p !== undefined) return { key: `${p},${q}` };
 
   const rows = text.match(YOUNG_ROWS)?.slice(1).join();
-  const withRows = index.irreps.find((irrep) => irrep.young.join() === rows);
+  const withRows = atlas.irreps.find((irrep) => irrep.young.join() === rows);
   if (withRows !== undefined) return { key: withRows.key };
 
   const bars = (text.match(BAR)?.length ?? 0) + (text.match(BAR_ABOVE) ? 1 : 0);
@@ -89,9 +89,9 @@ function parsedIrrep(address, text) {
   const core = marked.replace(/'+$/, "");
   const primes = marked.slice(core.length);
   const digits = core.trim().match(DIMENSION)?.[1];
-  const dim = digits ?? index.irreps.find((irrep) => irrep.words.includes(core.trim()))?.dim;
+  const dim = digits ?? atlas.irreps.find((irrep) => irrep.words.includes(core.trim()))?.dim;
   if (dim === undefined || bars > 1) return null;
-  const irrep = index.irreps.find(({ name }) => name === `${Number(dim)}${primes}`);
+  const irrep = atlas.irreps.find(({ name }) => name === `${Number(dim)}${primes}`);
   if (irrep === undefined) {
     return unknownName(address, `${dim}${primes}${bars === 1 ? "bar" : ""}`, Number(dim));
   }

@@ -1,4 +1,4 @@
-"""The form in which the page holds an entry's numbers. `static/scripts/data.js` reads it.
+"""The form in which an atlas holds an entry's numbers. `web/static/scripts/data.js` reads it.
 
 An entry is JSON with three parts. `arrays` has lists of integers, each as its differences.
 `squares` has the distinct exact values as text. `data` describes the entry, and names arrays by
@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from catalog.su3.arrays import Complexes, Floats, Ints
+from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.exact import Surd
 
 Json = dict[str, Any]
@@ -26,6 +27,15 @@ def compressed(content: Json) -> str:
     """Write JSON, deflated and in base 64. No character of that means anything to HTML."""
     text = json.dumps(content, separators=(",", ":"))
     return base64.b64encode(zlib.compress(text.encode("ascii"))).decode("ascii")
+
+
+def page_key(*irreps: Irrep) -> str:
+    """Name an irrep or a product as the page does.
+
+    >>> page_key(Irrep(1, 1), Irrep(3, 0))
+    '1,1x3,0'
+    """
+    return "x".join(f"{irrep.p},{irrep.q}" for irrep in irreps)
 
 
 def sixths(labels: ArrayLike) -> Ints:

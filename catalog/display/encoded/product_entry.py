@@ -4,12 +4,14 @@ They are there for both orders of the factors, and in every convention. All of t
 alike, by the labels of the lesser irrep, so those that differ only in signs share their arrays.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from catalog.reader.catalog import Catalog
+from catalog.display.encoded.encoder import EntryEncoder, Json, page_key, sixths
+from catalog.display.encoded.irrep_entry import encode_states, state_numbers
 from catalog.su3.arrays import Ints, Objects, States, starts_of
 from catalog.su3.coupling.conventions import CONVENTIONS
 from catalog.su3.coupling.coupling import Coupling, table_of
@@ -18,19 +20,8 @@ from catalog.su3.coupling.matrix import Isometry
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import BASES
 from catalog.su3.matrices.generators import generate
-from catalog.web.encoding import EntryEncoder, Json, sixths
-from catalog.web.irreps import encode_states, state_numbers
 
 MOST_STATES_FOR_SUMS = 300
-
-
-def key_of(*irreps: Irrep) -> str:
-    """Name an irrep or a product as the page does.
-
-    >>> key_of(Irrep(1, 1), Irrep(3, 0))
-    '1,1x3,0'
-    """
-    return "x".join(f"{irrep.p},{irrep.q}" for irrep in irreps)
 
 
 def has_sums(first: Irrep, second: Irrep) -> bool:
@@ -52,7 +43,7 @@ class _Tables(NamedTuple):
     copy: Ints  # of each line, as its place in `cg.terms`
 
 
-def _tables_of(cg: Coupling, factors: States) -> _Tables:
+def _square_tables(cg: Coupling, factors: States) -> _Tables:
     """Sort the factors as printed tables do: by falling Y and s, with the largest irrep first."""
     starts_a_copy = np.ones(len(factors), bool)
     starts_a_copy[1:] = np.any([np.diff(factors[name]) for name in ("p", "q", "rho")], axis=0)
@@ -130,23 +121,23 @@ def _encode_coupling(encoder: EntryEncoder, cg: Coupling, tables: _Tables) -> Js
     return data
 
 
-def encode_product(cat: Catalog, first: Irrep, second: Irrep) -> str:
-    """Return the entry of a stored product with its numbers."""
+def encode_product(first: Irrep, second: Irrep, coupling: Callable[..., Coupling]) -> str:
+    """Return the entry of a product with its numbers. `coupling` is called as `couple` is."""
     encoder = EntryEncoder()
     data: Json = {"couplings": {}}
     for pair in dict.fromkeys([(first, second), (second, first)]):
-        couplings = [cat.coupling(*pair, convention=convention) for convention in CONVENTIONS]
+        couplings = [coupling(*pair, convention=convention) for convention in CONVENTIONS]
         # The conventions list their factors under the same labels, in the same order.
         factors = couplings[0].factors
-        tables = _tables_of(couplings[0], factors)
-        data["copies"] = [(key_of(term), rho) for term, rho in couplings[0].terms]
+        tables = _square_tables(couplings[0], factors)
+        data["copies"] = [(page_key(term), rho) for term, rho in couplings[0].terms]
         data["blocks"] = _encode_tables(encoder, factors, tables)
-        data["couplings"][key_of(*pair)] = {
+        data["couplings"][page_key(*pair)] = {
             cg.convention: _encode_coupling(encoder, cg, tables) for cg in couplings
         }
     if has_sums(first, second):
         irreps = dict.fromkeys([first, second, *(first * second)])
         data["states"] = {
-            key_of(irrep): encode_states(encoder, generate(irrep)) for irrep in irreps
+            page_key(irrep): encode_states(encoder, generate(irrep)) for irrep in irreps
         }
     return encoder.finish(data)

@@ -9,6 +9,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from catalog.display.encoded.encoder import EntryEncoder, Json, sixths
 from catalog.su3.arrays import Ints
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import BASES, has_labels
@@ -16,7 +17,6 @@ from catalog.su3.matrices.change_of_basis import from_gt
 from catalog.su3.matrices.exact import Surd
 from catalog.su3.matrices.operators import F_NAMES, NAMES
 from catalog.su3.matrices.representation import Representation, shared_arrays
-from catalog.web.encoding import EntryEncoder, Json, sixths
 
 GENERATORS = {"TUV": NAMES, "F": F_NAMES}
 

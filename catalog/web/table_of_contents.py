@@ -8,6 +8,9 @@ from collections.abc import Iterator, Mapping
 from itertools import count, takewhile
 from typing import Literal
 
+from catalog.display.encoded.encoder import Json, page_key
+from catalog.display.encoded.irrep_entry import GENERATORS
+from catalog.display.encoded.product_entry import MOST_STATES_FOR_SUMS
 from catalog.limits import MAX_LEVEL
 from catalog.store.entries import CouplingEntry, Entry, IrrepEntry, couplings_among, irreps_among
 from catalog.store.inventory import coupling_holdings, holdings
@@ -16,13 +19,10 @@ from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.names import WORDS
 from catalog.su3.matrices.bases import BASES
 from catalog.version import SOURCE, __version__
-from catalog.web.encoding import Json
-from catalog.web.irreps import GENERATORS
 from catalog.web.particles import particles
-from catalog.web.products import MOST_STATES_FOR_SUMS, key_of
 
 # What the page has of an entry. One that is too large has its card, and fits in no page.
-Holding = Literal["numbers", "card", "too-large"]
+Availability = Literal["numbers", "card", "too-large"]
 
 # Up to this dimension the page knows every irrep by name, so its search can tell what is none.
 _NAMED_UP_TO = 1000
@@ -81,7 +81,7 @@ _CONVENTIONS = {
 }
 
 
-def summary_of(listed: Mapping[Entry, Holding]) -> str:
+def summary_of(listed: Mapping[Entry, Availability]) -> str:
     """Say in a sentence which entries the page lists."""
     irreps, pairs = irreps_among(listed), couplings_among(listed)
     parts = []
@@ -111,9 +111,9 @@ def _small_irreps() -> Iterator[Irrep]:
         yield from takewhile(is_small, (Irrep(first_in_row.p, q) for q in count()))
 
 
-def _irrep_line(irrep: Irrep, words: list[str], holding: str) -> Json:
+def _irrep_line(irrep: Irrep, words: list[str], availability: str) -> Json:
     return {
-        "key": key_of(irrep),
+        "key": page_key(irrep),
         "p": irrep.p,
         "q": irrep.q,
         "name": irrep.name,
@@ -125,12 +125,12 @@ def _irrep_line(irrep: Irrep, words: list[str], holding: str) -> Json:
         "casimir2": str(irrep.casimir2),
         "casimir3": str(irrep.casimir3),
         "dynkinIndex": str(irrep.dynkin_index),
-        "conjugate": key_of(irrep.conjugate),
-        "holding": holding,
+        "conjugate": page_key(irrep.conjugate),
+        "availability": availability,
     }
 
 
-def _irrep_lines(listed: Mapping[Entry, Holding]) -> list[Json]:
+def _irrep_lines(listed: Mapping[Entry, Availability]) -> list[Json]:
     """Describe the irreps that are listed, those that they lead to, and all the small ones."""
     named = {*irreps_among(listed), *_small_irreps()}
     for first, second in couplings_among(listed):
@@ -145,20 +145,20 @@ def _irrep_lines(listed: Mapping[Entry, Holding]) -> list[Json]:
     ]
 
 
-def _product_line(entry: CouplingEntry, holding: Holding) -> Json:
+def _product_line(entry: CouplingEntry, availability: Availability) -> Json:
     first, second = entry.pair
     return {
-        "key": key_of(first, second),
-        "first": key_of(first),
-        "second": key_of(second),
-        "terms": {key_of(term): copies for term, copies in (first * second).items()},
+        "key": page_key(first, second),
+        "first": page_key(first),
+        "second": page_key(second),
+        "terms": {page_key(term): copies for term, copies in (first * second).items()},
         "states": first.dim * second.dim,
         "factors": entry.factors,
-        "holding": holding,
+        "availability": availability,
     }
 
 
-def _product_lines(listed: Mapping[Entry, Holding]) -> list[Json]:
+def _product_lines(listed: Mapping[Entry, Availability]) -> list[Json]:
     """Describe the products by rising size, and those with a singlet as a factor last."""
 
     def rank(entry: CouplingEntry) -> tuple[bool, int, int]:
@@ -169,7 +169,7 @@ def _product_lines(listed: Mapping[Entry, Holding]) -> list[Json]:
     return [_product_line(entry, listed[entry]) for entry in sorted(products, key=rank)]
 
 
-def index_of(listed: Mapping[Entry, Holding]) -> Json:
+def table_of_contents(listed: Mapping[Entry, Availability]) -> Json:
     """Describe these entries. `static/scripts/data.js` has the type of the result, `Index`."""
     return {
         "version": __version__,
