@@ -14,10 +14,10 @@ import stat
 import sys
 import time
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from itertools import count, takewhile
+from itertools import count, product, takewhile
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
@@ -340,6 +340,20 @@ def require_free(target: Path, force: bool) -> None:
             raise StorageError(f"{target} is a folder. Give the name of a file")
     if not force and os.path.lexists(target):
         raise _exists_error(target)
+
+
+def require_not_input(target: Path, inputs: Iterable[Path]) -> None:
+    """Refuse an output that would replace one of the `inputs`, or a file in a folder among them."""
+    if not os.path.lexists(target):
+        return
+    places = [target, *Path(os.path.realpath(target)).parents]
+    for source, place in product(inputs, places):
+        with suppress(OSError):  # what is not there cannot be lost
+            if place.samefile(source):
+                raise InputError(
+                    f"{target} is an input of this command, so it is not overwritten. "
+                    "Choose another name"
+                )
 
 
 @contextmanager

@@ -42,7 +42,7 @@ def remove(
 ) -> Entries:
     """Delete irreps and couplings from a catalog, to free the disk.
 
-    What is left has the fingerprint and the format version of a catalog built without them, and may
+    What is left has the fingerprint of a catalog built without them, and may
     be empty. Removing an irrep leaves its couplings, and the other way round. `repair` brings
     neither back, but `build` does.
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import PurePath
 
-from catalog.errors import WorkerError, warn
+from catalog.errors import WorkerError
 from catalog.execution.scheduling import Runner
 from catalog.pipeline import tasks
 from catalog.progress import Meter, Progress
@@ -24,11 +24,6 @@ def held(folder: Folder) -> Records:
 def extending(folder: Folder, records: Records) -> Iterator[Writer]:
     """Give a writer for a locked folder whose index lists `records`, or that has no index yet."""
     if not folder.is_catalog():
-        if folder.root.suffix.lower() == ".zip":
-            warn(
-                f"{folder} is made as a folder, not as an archive. To get an archive of it, "
-                f"run: {folder.command('pack OUT.zip')}"
-            )
         with writing(folder, None):  # an empty index first, so that readers find a catalog
             pass
     with writing(folder, records) as writer:

@@ -4,6 +4,7 @@ A file that has its final name is whole.
 """
 
 import errno
+import json
 import os
 import re
 from collections.abc import Collection, Iterable
@@ -14,7 +15,6 @@ from catalog import files
 from catalog.errors import DamagedError, StorageError
 from catalog.store.entries import EncodedFile, Entry, Record, entry_of, sha256
 from catalog.store.folder import ENTRY_FOLDERS, Folder
-from catalog.text import encoding_of
 
 MAX_BYTES = 2**26  # of SHA256SUMS: half a million files
 
@@ -166,7 +166,7 @@ def parse(content: bytes) -> tuple[dict[str, str], list[int]]:
     """Read SHA256SUMS: the hash of each listed file, and the numbers of the unusable lines."""
     hashes: dict[str, str] = {}
     unusable = []
-    lines = content.decode(encoding_of(content), "replace").splitlines()
+    lines = content.decode(json.detect_encoding(content), "replace").splitlines()
     for number, line in enumerate(lines, 1):
         if match := _LINE.fullmatch(line.strip()):
             digest = match["digest"].lower()

@@ -10,7 +10,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from catalog.errors import DamagedError, LimitError, NoCatalogError, StorageError, VersionError
+from catalog.errors import (
+    DamagedError,
+    InputError,
+    LimitError,
+    NoCatalogError,
+    StorageError,
+    VersionError,
+)
 from catalog.files import (
     TEMPORARY,
     PathLike,
@@ -143,6 +150,12 @@ class Folder:
     def index_file(self) -> Path:
         """Return a path at which SQLite can open the index."""
         return self.root / INDEX
+
+    def own_paths(self) -> list[Path]:
+        """List the files and folders that hold the catalog, which no output may replace."""
+        if os.path.isfile(self.root):  # noqa: PTH113 - never raises
+            return [self.root]  # an archive, or an index on its own
+        return [self.root / name for name in (INDEX, CHECKSUMS, README, *ENTRY_FOLDERS)]
 
     def top_files(self) -> dict[str, int]:
         """List the regular files beside the index, with their sizes. Links are not followed."""
@@ -298,6 +311,13 @@ class Folder:
         if self.is_catalog():
             return True
         self._refuse_file()
+        if self.root.suffix.lower() == ".zip":
+            without_suffix = quoted(self.shown.with_suffix(""))
+            raise InputError(
+                f"{self} is named like an archive, but a catalog is written as a folder. For a "
+                f"folder, give -C {without_suffix}. For an archive, pack that afterwards: "
+                f"su3cat pack {quoted(self)} -C {without_suffix}"
+            )
         # A writer that has just begun makes the index before anything else.
         if self._holds_other_files() and not self.is_catalog():
             raise NoCatalogError(

@@ -16,6 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import dataclass
 from io import FileIO
 from typing import NamedTuple
 
@@ -48,6 +49,11 @@ if sys.platform != "win32":
 
 class ReadOnlyError(StorageError):
     """This user cannot write to the catalog, which does not matter if there is nothing to write."""
+
+
+@dataclass(frozen=True)
+class LockedFolder(Folder):
+    """A catalog's folder in the hands of its writer."""
 
 
 class _Holder(NamedTuple):
@@ -261,7 +267,7 @@ def telling_of_waits(listener: Callable[[str], None]) -> Iterator[None]:
 
 
 @contextmanager
-def locked(folder: Folder, wait: bool = False) -> Iterator[None]:
+def locked(folder: Folder, wait: bool = False) -> Iterator[LockedFolder]:
     """Be the catalog's writer. If there is another, fail at once or `wait` for it."""
     with ExitStack() as stack:
         if held := _take(folder, stack):
@@ -273,4 +279,4 @@ def locked(folder: Folder, wait: bool = False) -> Iterator[None]:
             if listener := _listener.get():
                 listener(f"{held.message}. Waiting until it has finished")
             _wait_and_take(folder, stack)
-        yield
+        yield LockedFolder(folder.root, folder.shown)

@@ -11,7 +11,15 @@ from catalog import files
 from catalog.errors import warn
 from catalog.store import entry_files, readme
 from catalog.store.entries import Entry, Record, Records
-from catalog.store.folder import CHECKSUMS, ENTRY_FOLDERS, INDEX, README, UNFINISHED, Folder
+from catalog.store.folder import (
+    CHECKSUMS,
+    ENTRY_FOLDERS,
+    INDEX,
+    NEWEST_FORMAT,
+    README,
+    UNFINISHED,
+    Folder,
+)
 from catalog.store.index.draft import Draft, drafting
 from catalog.store.notices import Notices
 
@@ -151,7 +159,8 @@ class Writer:
             yield temporary
 
     def _finish(self) -> None:
-        if self._draft is not None or self._from_scratch:
+        has_older_format = self.folder.format_version() != NEWEST_FORMAT
+        if self._draft is not None or self._from_scratch or has_older_format:
             self._publish(self._open_draft().closed())
         else:
             self._write_checksums_and_readme()

@@ -1,18 +1,14 @@
 """Format 2, read with h5py and sqlite3 alone. Nothing pinned here may ever change."""
 
 import hashlib
-import io
 import shutil
-import subprocess
-import sys
-import tarfile
 import zipfile
 
 import h5py
 import pytest
 
-from catalog import Catalog, Irrep, audit, build, couple, generate, pack, r_symbol, unpack
-from tests.support import REFERENCE, ROOT, sql
+from catalog import Catalog, audit, build, couple, generate, pack, r_symbol, remove, repair, unpack
+from tests.support import REFERENCE, snapshot, sql
 
 PINNED = {
     "1x1": "e0c8dc87dcf98915b6a96621425e972e0fa1aa7d0148c43a103b4c214c3513be",
@@ -80,39 +76,41 @@ def test_the_format_2_archive_opens_whole_and_extends(tmp_path, how):
     assert len(build(tmp_path, max_coupling_level=1).couplings) == 5 and audit(tmp_path).ok
 
 
-def test_the_first_coupling_turns_format_1_into_format_2(tmp_path):
+def test_a_catalog_without_couplings_has_format_2_and_the_fingerprint_that_format_1_gives(tmp_path):
+    with Catalog(REFERENCE / "format-1.zip") as old:
+        build(tmp_path / "new", irreps=old.irreps(), jobs=1)
+        assert Catalog(tmp_path / "new").fingerprint == old.fingerprint
+    pack("again.zip", REFERENCE / "format-1.zip")
+    shutil.unpack_archive("again.zip", "again")
+    for folder in ("new", "again"):
+        assert sql(tmp_path / folder, "PRAGMA user_version") == [(2,)]
+        assert sql(tmp_path / folder, "SELECT * FROM terms") == []
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda folder: build(folder, irreps=["9,0"]),
+        lambda folder: build(folder, couplings=["8x8"]),
+        lambda folder: remove(folder, irreps=Catalog(folder).irreps()[:1]),
+        lambda folder: unpack(ARCHIVE, folder, jobs=1),
+        repair,
+    ],
+    ids=["irrep", "coupling", "remove", "unpack", "repair"],
+)
+def test_format_1_opens_as_it_is_and_its_first_writer_migrates_it(tmp_path, write):
     cat = opened(REFERENCE / "format-1.zip", tmp_path, "unzipped")
-    build(tmp_path, 2)
-    assert sql(tmp_path, "PRAGMA user_version") == [(1,)] and not (tmp_path / "couplings").exists()
-    build(tmp_path, couplings=["8x8"])
+    before = snapshot(tmp_path)
+    assert cat.couplings() == [] and audit(tmp_path).ok and snapshot(tmp_path) == before
+    assert sql(tmp_path, "PRAGMA user_version") == [(1,)]
+    write(tmp_path)
     assert sql(tmp_path, "PRAGMA user_version") == [(2,)] and audit(tmp_path).ok
-    assert "def clebsch_gordan" in (tmp_path / "README.txt").read_text()
-    assert cat.couplings() == [(Irrep(1, 1), Irrep(1, 1))]
+    assert all(cat[irrep] == generate(irrep) for irrep in cat)
+    kept = {name: state for name, state in snapshot(tmp_path).items() if name in before}
+    assert all(state == before[name] for name, state in kept.items() if name.endswith(".h5"))
 
 
-def test_release_1_0_reads_what_has_no_coupling_and_refuses_the_rest_by_name(built, coupled):
-    command = ["git", "-C", ROOT, "archive", "717d05d", "catalog"]
-    if not shutil.which("git") or (old := subprocess.run(command, capture_output=True)).returncode:
-        pytest.skip("needs the project's git history")
-    with tarfile.open(fileobj=io.BytesIO(old.stdout)) as release:
-        release.extractall(filter="data")
-    pack("irreps.zip", coupled, max_level=4)
-    shutil.unpack_archive("irreps.zip", "unzipped")
-    code = """
-import sys, catalog
-for path in sys.argv[1:]:
-    try:
-        cat = catalog.Catalog(path)
-        same = all(cat[i] == catalog.generate(i.p, i.q) for i in cat)
-        print(catalog.__version__, same, len(cat.states()), cat.fingerprint)
-    except catalog.VersionError as error:
-        print(error)
-"""
-    result = subprocess.run(
-        [sys.executable, "-c", code, built, "unzipped", coupled], capture_output=True, text=True
-    )
-    *read, refused = result.stdout.splitlines()
-    assert (
-        read == [f"1.0.0 True 182 {Catalog(built).fingerprint}"] * 2
-        and "format version 2" in refused
-    )
+def test_removing_the_last_coupling_leaves_format_2(tmp_path):
+    opened(ARCHIVE, tmp_path, "unzipped")
+    assert len(remove(tmp_path, couplings=Catalog(tmp_path).couplings())) == 3
+    assert sql(tmp_path, "PRAGMA user_version") == [(2,)] and audit(tmp_path).ok

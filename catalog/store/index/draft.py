@@ -15,7 +15,7 @@ from catalog.errors import StorageError
 from catalog.limits import MAX_LEVEL
 from catalog.permissions import let_owner_write
 from catalog.store.entries import KINDS, Entry, IrrepEntry, Record, of_kind
-from catalog.store.folder import APPLICATION_ID, INDEX, Folder
+from catalog.store.folder import APPLICATION_ID, INDEX, NEWEST_FORMAT, Folder
 from catalog.store.index import database, queries, schema
 from catalog.store.index.database import Statement
 from catalog.su3.arrays import Ints, Mask
@@ -70,13 +70,11 @@ class Draft:
             connection.exec_driver_sql(f"PRAGMA {pragma}").close()
         if fresh:
             connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
-        self._version = queries.format_version(connection)
-        self._upgrade(1)
+        self._migrate()
         self._labelled: Mask | None = None  # looked up when an irrep is added
 
     def add(self, record: Record) -> None:
         entry = record.entry
-        self._upgrade(entry.FORMAT)
         self._insert(schema.table_of(type(entry)), schema.entry_row(record), "REPLACE")
         rows = entry.derived_rows()
         derived = schema.derived_table_of(type(entry))
@@ -90,11 +88,10 @@ class Draft:
     def remove(
         self, entries: Collection[Entry], on_removed: Callable[[Entry], None] | None = None
     ) -> None:
-        """Take entries out, leaving the rows and the format of an index built without them."""
+        """Take entries out, leaving the rows of an index built without them."""
         self._add_multiplets()
         for kind in KINDS:
             if chosen := of_kind(kind, entries):
-                self._upgrade(kind.FORMAT)
                 deletions = [
                     Statement(delete(table).where(*schema.has_key(table, kind)))
                     for table in (schema.table_of(kind), schema.derived_table_of(kind))
@@ -105,8 +102,6 @@ class Draft:
                     if on_removed is not None:
                         on_removed(entry)
         self._remove_labels_of(of_kind(IrrepEntry, entries))
-        left = {kind.FORMAT for kind, _ in queries.entry_rows(self._connection)}
-        self._downgrade(max(left, default=1))
         self._has_shrunk = True
 
     def _remove_labels_of(self, removed: list[IrrepEntry]) -> None:
@@ -127,24 +122,14 @@ class Draft:
             present[int(two_s), int(three_y)] = True
         return present
 
-    def _downgrade(self, version: int) -> None:
-        while self._version > version:
-            for view in schema.PARTS[self._version].views:
-                self._connection.exec_driver_sql(f"DROP VIEW IF EXISTS {view}")
-            for table in schema.PARTS[self._version].tables:
-                table.drop(self._connection)
-            self._version -= 1
-            self._connection.exec_driver_sql(f"PRAGMA user_version = {self._version}")
-
-    def _upgrade(self, version: int) -> None:
-        """Add what a format needs. An index has the oldest that it can, for older releases."""
-        while self._version < version:
-            self._version += 1
-            for table in schema.PARTS[self._version].tables:
+    def _migrate(self) -> None:
+        """Add the tables and views that the index lacks of the newest format: all, if it is new."""
+        for version in range(queries.format_version(self._connection) + 1, NEWEST_FORMAT + 1):
+            for table in schema.PARTS[version].tables:
                 table.create(self._connection)
-            for view in schema.PARTS[self._version].views.values():
+            for view in schema.PARTS[version].views.values():
                 self._connection.exec_driver_sql(view)
-            self._connection.exec_driver_sql(f"PRAGMA user_version = {self._version}")
+            self._connection.exec_driver_sql(f"PRAGMA user_version = {version}")
 
     def _add_multiplets(self) -> None:
         """Insert the waiting multiplets, and the labels of their states.
