@@ -9,6 +9,7 @@ import catalog
 from catalog.cli.options import (
     CatalogFolder,
     CatalogPath,
+    ChosenLevel,
     CouplingLevel,
     Jobs,
     Json,
@@ -26,7 +27,11 @@ from catalog.text import counted, format_size
 
 
 def build(
-    level: Annotated[str | None, Argument(metavar="N", help="The largest p+q.")] = None,
+    words: Annotated[
+        list[str] | None,
+        Argument(metavar="N|IRREP...", help="The largest p+q, or irreps such as 12,3 or 10bar."),
+    ] = None,
+    max_level: ChosenLevel = None,
     irrep: Annotated[
         list[str] | None, Option("--irrep", metavar="IRREP", help="This irrep too; repeatable.")
     ] = None,
@@ -44,24 +49,25 @@ def build(
 ) -> None:
     """Build and verify the missing irreps and couplings.
 
+    A number alone is the largest p+q, so build 8 is build --max-level 8. The octet is 1,1.
+
     \b
     Examples:
       su3cat build 10
       su3cat build --couplings 2 --coupling 8x10
-      su3cat build --irrep 12,3 --irrep 10bar
+      su3cat build 12,3 10bar --max-level 4
       su3cat build 100 --dry-run
     """
     from catalog.pipeline.build import summary
     from catalog.store.folder import Folder
-    from catalog.su3.irreps.labels import as_int
 
-    max_level = None if level is None else as_int(level, "N")
+    level, irreps = _level_and_irreps(words or [], max_level)
     max_coupling_level = coupling_level(couplings)
     with waits_noted(), progress_bar("building") as bar:
         report = catalog.build(
             path,
-            max_level,
-            irreps=irrep or (),
+            level,
+            irreps=[*irreps, *(irrep or ())],
             max_dim=max_dim,
             max_coupling_level=max_coupling_level,
             couplings=coupling or (),
@@ -82,6 +88,20 @@ def build(
             f"That will not fit: only {free} is free there, and the index needs room for "
             "two drafts. Ask for less, or choose another disk with -C"
         )
+
+
+def _level_and_irreps(words: list[str], max_level: int | None) -> tuple[int | None, list[str]]:
+    """Tell the level from the irreps. A bare number could be either, so it must stand alone."""
+    number = next((word for word in words if word.strip().isdecimal()), None)
+    if number is None:
+        return max_level, words
+    if len(words) > 1 or max_level is not None:
+        raise catalog.InputError(
+            f"{number} could be a level or an irrep here. For every irrep with p+q ≤ {number}, "
+            f"give --max-level {number}. For the irrep of that dimension, give --irrep {number}, "
+            "or write it as p,q"
+        )
+    return int(number), []
 
 
 def verify(

@@ -210,7 +210,7 @@ def build(
     requested |= selection.couplings_up_to(max_coupling_level)
     if not requested:
         raise InputError(
-            "Nothing to build. Give the largest p+q (su3cat build 10), an --irrep or --couplings"
+            "Nothing to build. Give the largest p+q (su3cat build 10), irreps or --couplings"
         )
     exists = folder.require_catalog_or_room()
     with (
