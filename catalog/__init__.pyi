@@ -24,10 +24,10 @@ from .pipeline.pack import pack as pack
 from .pipeline.remove import remove as remove
 from .pipeline.unpack import unpack as unpack
 from .reader.catalog import Catalog as Catalog
+from .reader.citation import cite as cite
 from .reader.difference import Difference as Difference
 from .reader.difference import diff as diff
 from .store.selection import Entries as Entries
-from .store.selection import IrrepList as IrrepList
 from .su3.coupling.coupling import Coupling as Coupling
 from .su3.coupling.coupling import couple as couple
 from .su3.decomposition.decomposition import Decomposition as Decomposition

@@ -2,12 +2,17 @@
 
 import sys
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from types import FrameType, ModuleType
 
 _PACKAGE_OF_EXTRA = {"plot": "matplotlib", "exact": "sympy", "cluster": "distributed"}
+
+_show_note: ContextVar[Callable[[str], None] | None] = ContextVar("show_note", default=None)
 
 
 class CatalogError(Exception):
@@ -138,6 +143,22 @@ def _is_ours(frame: FrameType) -> bool:
     """contextlib stands between a `with` block of ours and its context manager."""
     package = str(frame.f_globals.get("__name__")).partition(".")[0]
     return package in ("catalog", "contextlib")
+
+
+@contextmanager
+def notes_shown_by(show: Callable[[str], None]) -> Iterator[None]:
+    """Open a block in which `show` gets the message of each `announce`."""
+    token = _show_note.set(show)
+    try:
+        yield
+    finally:
+        _show_note.reset(token)
+
+
+def announce(message: str) -> None:
+    """Tell the command's user what the work is waiting for. In Python, nothing is printed."""
+    if show := _show_note.get():
+        show(message)
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -52,7 +52,7 @@ def sql(folder, statement, *parameters):
 
 
 def snapshot(folder):
-    """The content and identity of every file but the lock."""
+    """The content and identity of every file."""
     return {
         path.relative_to(folder).as_posix(): (
             hashlib.sha256(path.read_bytes()).hexdigest(),
@@ -60,7 +60,7 @@ def snapshot(folder):
             path.stat().st_mtime_ns,
         )
         for path in folder.rglob("*")
-        if path.is_file() and path.name != ".lock"
+        if path.is_file()
     }
 
 

@@ -21,6 +21,7 @@ from typer.core import TyperCommand, TyperOption
 import catalog
 from catalog.cli import atlas, check, export, lookup, maintenance, products, sharing
 from catalog.cli.output import note, say, warning, warnings_shown_by
+from catalog.errors import notes_shown_by
 
 
 class _Command(TyperCommand):
@@ -76,12 +77,11 @@ class _Command(TyperCommand):
         """List the words that stand for irreps or their products."""
         words: list[str] = []
         for parameter in self.params:
-            if (parameter.metavar or "").strip("[].") in ("IRREP", "AxB"):
-                value = given.get(parameter.name or "")
-                if isinstance(value, str):
-                    words.append(value)
-                elif isinstance(value, list | tuple):
-                    words += value
+            kinds = (parameter.metavar or "").strip("[].").split("|")
+            value = given.get(parameter.name or "")
+            values = [value] if isinstance(value, str) else value
+            if {"IRREP", "AxB"}.intersection(kinds) and isinstance(values, list | tuple):
+                words += [word for word in values if not ("N" in kinds and word.isdecimal())]
         return words
 
 
@@ -191,7 +191,7 @@ def run(arguments: Sequence[str]) -> int:
     command = arguments[0] if arguments else None
     failure = 2 if command == "diff" else 1  # as for the usual diff, 1 means that they differ
     try:
-        with warnings_shown_by(warning):
+        with warnings_shown_by(warning), notes_shown_by(note):
             status = app(list(arguments) or ["--help"], prog_name="su3cat", standalone_mode=False)
         sys.stdout.flush()
         return int(status or 0)

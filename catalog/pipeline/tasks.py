@@ -14,6 +14,7 @@ from catalog.execution.workers import deadline
 from catalog.store import entry_files
 from catalog.store.entries import Entry, Outcome, Record, sha256
 from catalog.store.folder import Folder
+from catalog.store.lock import LockedFolder
 from catalog.su3.irreps.labels import as_int
 
 _BATCH_ENTRIES = 8
@@ -67,7 +68,9 @@ def _cost(entries: list[Entry], exact: bool = False) -> tuple[int, int]:
     return sum(cost.work for cost in costs), max(cost.memory for cost in costs)
 
 
-def building(folder: Folder, entries: Iterable[Entry], existing: Collection[Entry]) -> list[Task]:
+def building(
+    folder: LockedFolder, entries: Iterable[Entry], existing: Collection[Entry]
+) -> list[Task]:
     tasks = []
     for batch in batches(entries):
         overwrite = {entry: entry in existing for entry in batch}
@@ -98,7 +101,7 @@ def inspecting_received(entry: Entry, image: bytes, its_sha256: str) -> Task:
     return Task([entry], partial(_inspect_one, entry, image, its_sha256), *_cost([entry]), _CRASH)
 
 
-def build_files(folder: Folder, overwrite: dict[Entry, bool]) -> list[Record]:
+def build_files(folder: LockedFolder, overwrite: dict[Entry, bool]) -> list[Record]:
     """Make and store entries of one kind. One is computed while the last is synced to disk."""
     entries = list(overwrite)
     with ThreadPoolExecutor(1) as disk:

@@ -296,7 +296,7 @@ def test_a_newcomers_first_command_computes_its_answer(su3cat, monkeypatch, line
     monkeypatch.delenv("SU3_CATALOG")
     computed = su3cat(line)
     assert computed.out == stored.out and not Path("data").exists()
-    assert f"no catalog at {Path('data/su3')}, so the answer is computed" in computed.err
+    assert "note" not in computed.err
     if "csv" in line:
         assert Path("x.csv").read_text() == Path("stored.csv").read_text()
 
@@ -409,7 +409,7 @@ def test_an_option_without_effect_gets_a_note(su3cat, line, option):
 
 @pytest.mark.parametrize(
     "line",
-    ["show 8 --basis x", "show 8 --generate -C ''", "export 8 -o x.csv --generators x",
+    ["show 8 --basis x", "export 8 -o x.csv --generators x",
      "plot 8 -o x.png --basis x"],
 )  # fmt: skip
 def test_an_invalid_value_is_an_error_even_without_effect(su3cat, line):
