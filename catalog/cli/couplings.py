@@ -1,46 +1,112 @@
-"""`su3cat couple`: its options, and the coefficients of two factors.
+"""`su3cat couple`: the Clebsch–Gordan coefficients of two factors, or the copies among many.
 
 All that can be refused is refused before any coefficient is computed.
 """
 
 from __future__ import annotations
 
-import math
-import shutil
-import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated
 
-from catalog import InputError, Irrep
-from catalog.cli.options import Lookup
-from catalog.cli.output import note_no_effect, progress_bar, say, warning
-from catalog.display import sums
-from catalog.display.json import irrep_json, pair_json, print_json_lists
-from catalog.display.tables import GAP, coefficient_text, print_lines, started, table_lines
-from catalog.su3.coupling import display
-from catalog.su3.coupling.conventions import CATALOG
-from catalog.su3.coupling.copies import CopySelection
-from catalog.su3.coupling.coupling import table_of
-from catalog.su3.coupling.isoscalar import check_exact, exact_factors
-from catalog.su3.irreps.labels import as_int
-from catalog.su3.irreps.parsing import as_irrep, factors_in, term_in
-from catalog.su3.matrices.bases import BASES
+from typer import Argument, Option
+
+import catalog
+from catalog.cli.options import BASIS_NAMES, CatalogPath, Convention, Force, Generate, Json, Lookup
+from catalog.cli.output import note_no_effect, progress_bar, say
+from catalog.cli.symmetry import Symmetry, symmetry_in
+from catalog.errors import InputError, NotFoundError
 
 if TYPE_CHECKING:
-    from catalog.formats.output_file import Subject
-    from catalog.su3.coupling.layout import IsoscalarTable
+    from catalog import CoupledStates, Coupling, Irrep
+
+
+def couple(
+    first: Annotated[
+        str, Argument(metavar="IRREP", help="p,q or a name: 2,1 or 10bar. Or a product: 8x8, 3^3.")
+    ],
+    second: Annotated[str | None, Argument(metavar="IRREP", help="The second factor.")] = None,
+    more: Annotated[list[str] | None, Argument(metavar="IRREP...", help="Further factors.")] = None,
+    into: Annotated[
+        str | None, Option(metavar="IRREP", help="Only this irrep's copies, or one copy: 8_1.")
+    ] = None,
+    rho: Annotated[
+        int | None, Option(metavar="N", help="Only this copy of it. The first is 1.")
+    ] = None,
+    symmetry: Annotated[
+        list[str] | None,
+        Option(
+            metavar="S",
+            help="all, symmetric, antisymmetric, or Young rows such as 2,1. For a group of "
+            "factors, counted from 0: 0,1=antisymmetric; repeatable.",
+        ),
+    ] = None,
+    convention: Convention = None,
+    exact: Annotated[bool, Option("--exact", help="Give radicals.")] = False,
+    states: Annotated[bool, Option("--states", help="Write each coupled state as a sum.")] = False,
+    basis: Annotated[
+        str | None,
+        Option(metavar=BASIS_NAMES, help="For states. de-swart names his convention too."),
+    ] = None,
+    output: Annotated[
+        str | None,
+        Option("-o", "--output", metavar="FILE", help="Write .csv .h5 .npz .mat .mtx .wl or .tex."),
+    ] = None,
+    force: Force = False,
+    generate: Generate = False,
+    path: CatalogPath = None,
+    as_json: Json = False,
+) -> None:
+    """Print the Clebsch-Gordan coefficients of a product.
+
+    For two factors they come as tables of isoscalar factors, one for each isospin s and
+    hypercharge Y. With more factors, or with --symmetry, the copies of one total are listed.
+
+    \b
+    Examples:
+      su3cat couple 8 8 --exact --generate --convention pdg
+      su3cat couple 3x3bar --states --exact --generate
+      su3cat couple 8 8 --into 8_2 --generate -o factors.csv
+      su3cat couple 3 3 3 --into 8 --symmetry all --states --exact
+    """
+    if as_json and output is not None:
+        raise InputError(
+            "--json prints, and -o writes a file. Leave -o out and redirect the output"
+        )
+    factors = _factors_named([first] if second is None else [first, second, *(more or ())])
+    total, rho = _copy_named(into, rho)
+    request = _Request(
+        factors=factors,
+        total=total,
+        rho=rho,
+        convention=convention,
+        basis=basis,
+        exact=exact,
+        states=states,
+        output=output,
+        force=force,
+        generate=generate,
+        path=path,
+        as_json=as_json,
+    )
+    if len(factors) == 2 and not symmetry:
+        _couple_two(request)
+    else:
+        _couple_many(request, symmetry_in(symmetry or []))
+    if output is not None:
+        say(f"Wrote {output}")
+    elif force:
+        note_no_effect("--force", "no file is written")
 
 
 @dataclass(frozen=True, kw_only=True)
-class CoupleOptions:
+class _Request:
     """What a `couple` command line asks for. An option that was not given is None."""
 
     factors: list[Irrep]
     total: Irrep | None
     rho: int | None
-    convention: str
-    convention_is_named: bool
+    convention: str | None
     basis: str | None
     exact: bool
     states: bool
@@ -50,58 +116,10 @@ class CoupleOptions:
     path: str | None
     as_json: bool
 
-    def __post_init__(self) -> None:
-        if self.as_json and self.output is not None:
-            raise InputError(
-                "--json prints, and -o writes a file. Leave -o out and redirect the output"
-            )
 
-    @property
-    def basis_in_use(self) -> str:
-        """The basis of the states. The other conventions' users expect their own signs in a sum."""
-        if self.basis is not None:
-            return self.basis
-        return "de-swart" if self.states and self.convention != CATALOG else "paper"
+def _factors_named(words: Sequence[str]) -> list[Irrep]:
+    from catalog.su3.irreps.parsing import as_irrep, factors_in
 
-    def remark_on_options(self, why_no_basis: str | None, why_not_exact: str | None) -> None:
-        """Note the options that have no effect. A reason is None if its option has one.
-
-        De Swart's basis does not give the signs of the printed tables alone, and gets a warning.
-        """
-        if why_no_basis is None and self.basis == "de-swart" and not self.convention_is_named:
-            warning(
-                "No --convention was given, so the copies have the signs of the convention "
-                "catalog, which may differ from the printed tables. For the tables' signs, add "
-                "--convention de-swart; to keep these, --convention catalog"
-            )
-        if self.basis is not None and why_no_basis is not None:
-            note_no_effect("--basis", why_no_basis)
-        if self.exact and why_not_exact is not None:
-            note_no_effect("--exact", why_not_exact)
-        if self.force and self.output is None:
-            note_no_effect("--force", "no file is written")
-
-    def say_written(self, subject: Subject, has_states: bool) -> None:
-        """Name the file, and say what it has no room to say itself.
-
-        Its basis is named if that is not the one that `--states` would print.
-        """
-        from catalog.formats.output_file import remark_on
-
-        is_default = self.basis is None and not self.states
-        if has_states and is_default and self.convention != CATALOG:
-            say(
-                f"Wrote {self.output}, with states in {BASES['paper']}. For the signs of the "
-                "printed tables, add --basis de-swart"
-            )
-        else:
-            say(f"Wrote {self.output}")
-        file = str(self.output)
-        if remark := remark_on(file, subject, convention=self.convention, entries=self.states):
-            say(remark)
-
-
-def factors_named(words: Sequence[str]) -> list[Irrep]:
     factors = list(map(as_irrep, factors_in(words)))
     if len(factors) < 2:
         raise InputError(
@@ -110,10 +128,12 @@ def factors_named(words: Sequence[str]) -> list[Irrep]:
     return factors
 
 
-def copy_named(into: str | None, rho: int | None) -> tuple[Irrep | None, int | None]:
+def _copy_named(into: str | None, rho: int | None) -> tuple[Irrep | None, int | None]:
     """Read the total and the number of its copy from --into and --rho."""
-    if rho is not None:
-        rho = as_int(rho, "rho", minimum=1)
+    from catalog.su3.irreps.parsing import as_irrep, term_in
+
+    if rho is not None and rho < 1:
+        raise InputError(f"--rho {rho} is no copy: they count from 1")
     if into is None:
         if rho is not None:
             raise InputError("--rho counts the copies of one irrep. Name that with --into")
@@ -124,140 +144,117 @@ def copy_named(into: str | None, rho: int | None) -> tuple[Irrep | None, int | N
     return as_irrep(total), rho if subscript is None else subscript
 
 
-def couple_pair(options: CoupleOptions) -> None:
+def _couple_two(request: _Request) -> None:
     """Print or write the isoscalar factors of two irreps, or their coupled states."""
-    first, second = options.factors
-    selection = CopySelection.of(first, second, options.total, options.rho)
-    if options.output is not None:
-        _write(options, options.output, selection)
+    first, second = request.factors
+
+    def look_up() -> Coupling:
+        with Lookup(request.path, request.generate) as lookup:
+            return lookup.coupling(first, second, request.total, request.convention, request.basis)
+
+    if request.output is not None:
+        # Unlike the public `export`, this refuses a file before the coupling is computed.
+        from catalog.formats.export import export_coupling
+
+        with progress_bar("exporting", None) as bar:
+            export_coupling(
+                first,
+                second,
+                look_up,
+                request.output,
+                into=request.total,
+                rho=request.rho,
+                convention=request.convention,
+                basis=request.basis,
+                entries=request.states,
+                exact=request.exact,
+                force=request.force,
+                progress=bar,
+            )
         return
-    if options.exact:
-        check_exact(selection.layout.size)
-    why_no_basis = "isoscalar factors depend on --convention alone. It is for --states"
-    options.remark_on_options(None if options.states else why_no_basis, None)
-    table = _look_up(options)
-    if options.states:
-        _print_states(options, table, selection)
-    elif options.as_json:
-        _print_factors_json(table, selection, options.exact)
+
+    from catalog.display.copies import CopySelection
+    from catalog.display.isoscalar_factors import FactorTables, check_printable
+
+    selection = CopySelection.of(first, second, request.total, request.rho)
+    check_printable(selection, request.exact)
+    cg = look_up()
+    result: FactorTables | StateSums
+    with progress_bar("finding the exact values", None) as bar:
+        if request.states:
+            from catalog.display.sums import StateSums  # loads SciPy
+
+            result = StateSums.of_pair(cg, selection, request.exact, bar)
+        else:
+            result = FactorTables(cg, selection, request.exact, bar)
+    if request.as_json:
+        result.print_json()
     else:
-        _print_tables(table, selection, options.exact)
+        result.print()
 
 
-def _look_up(options: CoupleOptions) -> IsoscalarTable:
-    first, second = options.factors
-    with Lookup(options.path, options.generate) as lookup:
-        return table_of(lookup.coupling(first, second, options.total, options.convention))
+def _couple_many(request: _Request, symmetry: Symmetry) -> None:
+    """List the copies of one total, or print or write their states."""
+    from catalog.display.many import has_symmetry
 
-
-def _write(options: CoupleOptions, output: str, selection: CopySelection) -> None:
-    from catalog.formats.output_file import OutputFile
-
-    file = OutputFile(
-        output,
-        "coupling",
-        selection=selection,
-        basis=options.basis_in_use,
-        states=options.states,
-        exact=options.exact,
-        force=options.force,
+    many = catalog.couple_many(
+        *request.factors,
+        into=request.total,
+        symmetry=symmetry,
+        convention=request.convention,
+        basis=request.basis,
     )
-    options.remark_on_options(file.why_no_basis, file.why_not_exact)
-    table = _look_up(options)
-    with progress_bar("exporting", None) as bar:
-        file.write_coupling(table, options.basis_in_use, bar)
-    options.say_written("coupling", has_states=file.why_no_basis is None)
-
-
-def _print_states(options: CoupleOptions, table: IsoscalarTable, selection: CopySelection) -> None:
-    from catalog.su3.coupling.matrix import expansion_of_pair  # loads SciPy
-
-    with progress_bar("finding the exact values", None) as bar:
-        expansion = expansion_of_pair(table, selection, options.basis_in_use, options.exact, bar)
-        all_sums = started(expansion.sums())
-    if options.as_json:
-        sums.print_sums_json(expansion, all_sums, _head_json(table, selection))
+    _check_copies(many, symmetry, request.rho)
+    if request.output is None:
+        _print_many(request, many)
     else:
-        sums.print_sums(expansion, all_sums, selection.heading())
+        _write_many(request, many, request.output)
+    if request.path is not None:
+        note_no_effect("-C", "these copies are always computed, and use no catalog")
+    if symmetry is not None and not has_symmetry(many):
+        note_no_effect("--symmetry", "no two factors are equal")
 
 
-def _factors(table: IsoscalarTable, exact: bool) -> Any:
-    """Get the array of isoscalar factors, as floats or as `Surd`s."""
-    if not exact:
-        return table.values
-    with progress_bar("finding the exact values", None) as bar:
-        return exact_factors(table, bar)
+def _check_copies(many: CoupledStates, symmetry: Symmetry, rho: int | None) -> None:
+    """Refuse a total that does not occur, or not as often as `rho`."""
+    name = many.total.name
+    if not many and symmetry is not None and catalog.couple_many(*many.factors, into=many.total):
+        raise NotFoundError(
+            f"No {name} in this product has that symmetry. To list those that occur, give "
+            "--symmetry all"
+        )
+    if not many:
+        raise NotFoundError(f"{name} is not in this product. To list the totals, leave --into out")
+    if rho is not None and rho > len(many):
+        choices = "1" if len(many) == 1 else f"from 1 to {len(many)}"
+        raise NotFoundError(f"There is no copy rho = {rho} of {name} here. Give --rho {choices}")
 
 
-def _print_tables(table: IsoscalarTable, selection: CopySelection, exact: bool) -> None:
-    factors = _factors(table, exact)
-    room = _screen_width()
-    titles = [
-        [name, str(term)]
-        for name, (term, _) in zip(selection.names(), selection.terms, strict=True)
-    ]
-    print(selection.heading())
-    print(f"Isoscalar factors in the convention {table.convention}; s is isospin, Y hypercharge")
-    for block in display.blocks(table.layout, factors, selection.copies):
-        labels = [["", *label] for label in zip(("s1", "Y1", "s2", "Y2"), *block.rows, strict=True)]
-        rule = ["|"] * len(labels[0])
-        columns = [
-            [*titles[copy - selection.copies.start], *map(coefficient_text, cells)]
-            for copy, cells in zip(block.copies, zip(*block.cells, strict=True), strict=True)
-        ]
-        ending = ""
-        for part in _side_by_side([*labels, rule], columns, room):
-            print(f"\ns = {block.s}, Y = {block.y}{ending}")
-            print_lines(table_lines(list(zip(*part, strict=True))))
-            ending = ", continued"
+def _print_many(request: _Request, many: CoupledStates) -> None:
+    from catalog.display.many import print_copies, print_copies_json
+    from catalog.display.sums import StateSums
+
+    copy = None if request.rho is None else request.rho - 1
+    if request.states and request.as_json:
+        StateSums.of_many(many, copy, request.exact).print_json()
+    elif request.states:
+        StateSums.of_many(many, copy, request.exact).print()
+    elif request.as_json:
+        print_copies_json(many, copy, request.exact)
+    else:
+        print_copies(many, copy, request.exact)
 
 
-def _screen_width() -> float:
-    """Get $COLUMNS, or else the terminal's width. A file or a pipe takes lines of any length."""
-    unknown = 100 if sys.stdout.isatty() else 0
-    return shutil.get_terminal_size((unknown, 24)).columns or math.inf
-
-
-def _side_by_side(
-    labels: Sequence[list[str]], columns: Sequence[list[str]], room: float
-) -> Iterator[list[list[str]]]:
-    """Yield tables that each have the labels, and as many columns as fit, but at least one."""
-
-    def width(column: list[str]) -> int:
-        return GAP + max(map(len, column))
-
-    width_of_labels = sum(map(width, labels)) - GAP
-    chosen: list[list[str]] = []
-    used = width_of_labels
-    for column in columns:
-        if chosen and used + width(column) > room:
-            yield [*labels, *chosen]
-            chosen = []
-            used = width_of_labels
-        chosen.append(column)
-        used += width(column)
-    yield [*labels, *chosen]
-
-
-def _head_json(table: IsoscalarTable, selection: CopySelection) -> dict[str, object]:
-    return pair_json(table.layout.first, table.layout.second) | {
-        "convention": table.convention,
-        "terms": [irrep_json(term) | {"rho": rho} for term, rho in selection.terms],
-    }
-
-
-def _print_factors_json(table: IsoscalarTable, selection: CopySelection, exact: bool) -> None:
-    factors = _factors(table, exact)
-
-    def objects() -> Iterator[dict[str, object]]:
-        for columns in selection.column_chunks():
-            records = table.records(columns)
-            names = records.dtype.names or ()
-            values = factors[table.layout.span(columns)]
-            for record, value in zip(records.tolist(), values, strict=True):
-                factor = dict(zip(names, record, strict=True))
-                if exact:
-                    factor["exact"] = value.root_text()
-                yield factor
-
-    print_json_lists(_head_json(table, selection), {"factors": objects()})
+def _write_many(request: _Request, many: CoupledStates, output: str) -> None:
+    # --states asks for the states that it would print, even of a file that holds a matrix.
+    names_de_swart = request.states and many.basis is None and many.convention != "catalog"
+    with progress_bar("exporting", None) as bar:
+        catalog.export(
+            many,
+            output,
+            rho=request.rho,
+            basis="de-swart" if names_de_swart else None,
+            exact=request.exact,
+            force=request.force,
+            progress=bar,
+        )

@@ -103,7 +103,7 @@ def test_groups_and_two_factors_get_their_symmetry(su3cat):
 
 @pytest.mark.parametrize("entries_at_once", [1, 10**6])
 def test_every_file_has_the_same_states(su3cat, monkeypatch, entries_at_once):
-    monkeypatch.setattr("catalog.su3.many.display._ENTRIES_AT_ONCE", entries_at_once)
+    monkeypatch.setattr("catalog.display.expansion._ENTRIES_AT_ONCE", entries_at_once)
     factors = ["3bar", "8", "3bar"]
     line = "couple 3bar 8 3bar --into 6bar --symmetry all --convention de-swart --basis de-swart"
     for suffix in ("h5", "csv", "npz", "mat", "mtx"):

@@ -5,34 +5,23 @@ occurrence is a *copy*. Users name a copy by the outer multiplicity label ρ (`r
 from 1. The code names it by an index, from 0.
 """
 
-from collections.abc import Callable, Iterator
-from typing import Self
+from collections.abc import Callable
 
 from catalog.errors import InputError, NotFoundError
-from catalog.su3.coupling import display
 from catalog.su3.coupling.conventions import IrrepOrRep
-from catalog.su3.coupling.layout import Layout, chunks
-from catalog.su3.coupling.terms import chosen_terms, index_of_term, term_counts, title
-from catalog.su3.irreps.irrep import Irrep
+from catalog.su3.coupling.layout import Layout
+from catalog.su3.coupling.terms import index_of_term, title
 from catalog.su3.irreps.labels import as_int
 from catalog.su3.irreps.parsing import as_irrep
 from catalog.su3.matrices.representation import Representation
 
-_FACTORS_AT_ONCE = 2**14
 
-
-def copy_index(
-    rho: object,
-    count: int,
-    where: Callable[[], str] = lambda: "The irrep occurs",
-    missing: str = "There is no copy rho = {rho}: {how_often}",
-) -> int:
+def copy_index(rho: object, count: int, where: Callable[[], str], _: str = "") -> int:
     """Return the index, from 0, of the copy `rho` among `count`. None stands for the only one.
 
-    An error says how often the irrep occurs, in a sentence that `where()` begins. `missing` is the
-    message for too large a rho. It may use that sentence, and the `{choices}` that are allowed.
+    An error says how often the irrep occurs, in a sentence that `where()` begins.
 
-    >>> copy_index(2, 2), copy_index(None, 1)
+    >>> copy_index(2, 2, str), copy_index(None, 1, str)
     (1, 0)
     >>> copy_index(None, 2, lambda: "8 is in 8 × 8")
     Traceback (most recent call last):
@@ -42,17 +31,15 @@ def copy_index(
     is_ambiguous = rho is None and count > 1
     if number <= count and not is_ambiguous:
         return number - 1
-    choices = "1" if count == 1 else f"from 1 to {count}"
     if count == 0:
         how_often = f"{where()} 0 times"
     elif count == 1:
         how_often = f"{where()} once. Give rho=1, or leave it out"
     else:
-        how_often = f"{where()} {count:,} times. Give rho {choices}"
+        how_often = f"{where()} {count:,} times. Give rho from 1 to {count}"
     if is_ambiguous:
         raise InputError(how_often)
-    shown = number if rho is None else rho
-    raise NotFoundError(missing.format(rho=shown, how_often=how_often, choices=choices))
+    raise NotFoundError(f"There is no copy rho = {number}: {how_often}")
 
 
 def check_rho_has_irrep(irrep: object, rho: object) -> None:
@@ -86,64 +73,7 @@ def copy_of(layout: Layout, irrep: IrrepOrRep, rho: object) -> int:
     return start + copy_index(rho, copies.stop - start, where)
 
 
-class CopySelection:
-    """The copies that are to be printed or written: all those of a layout, or the one at `copy`.
-
-    It is known before any factor is computed, so what is too large can be refused first.
-    """
-
-    def __init__(self, layout: Layout, copy: int | None = None) -> None:
-        self.layout = layout
-        self.copies = slice(0, len(layout.copies)) if copy is None else slice(copy, copy + 1)
-        self.columns = layout.columns_of(self.copies)
-
-    @classmethod
-    def of(
-        cls, first: Irrep, second: Irrep, into: Irrep | None = None, rho: int | None = None
-    ) -> Self:
-        """Select the whole product, the copies of `into`, or one of those."""
-        check_rho_has_irrep(into, rho)
-        layout = Layout(first, second, chosen_terms(first, second, into))
-        if into is None or rho is None:
-            return cls(layout)
-        return cls(layout, copy_of(layout, into, rho))
-
-    @property
-    def terms(self) -> tuple[tuple[Irrep, int], ...]:
-        """(irrep, rho) of each copy."""
-        return self.layout.copies[self.copies]
-
-    @property
-    def size(self) -> int:
-        """The number of isoscalar factors."""
-        return int(self.layout.sizes[self.columns].sum())
-
-    @property
-    def is_whole(self) -> bool:
-        """Whether it has every copy in the product."""
-        product = term_counts(self.layout.first, self.layout.second)
-        return len(self.terms) == int(product.multiplicity.sum())
-
-    def column_chunks(self) -> Iterator[slice]:
-        """Yield its columns, in runs that have few enough factors to be held as text."""
-        first = self.columns.start
-        for run in chunks(self.layout.sizes[self.columns], _FACTORS_AT_ONCE):
-            yield slice(first + run.start, first + run.stop)
-
-    def names(self) -> list[str]:
-        """Return the name of each copy, such as "8_2"."""
-        numbers = range(self.copies.start, self.copies.stop)
-        return [display.copy_name(self.layout, copy) for copy in numbers]
-
-    def heading(self) -> str:
-        """Return the product and its terms, as the first line of a table has them."""
-        return display.heading(self.layout, self.is_whole, self.copies)
-
-    def caption(self) -> str:
-        """Return the product in plain ASCII, as in "(1,1) x (1,1) -> (1,1)_2"."""
-        product = f"{self.layout.first} x {self.layout.second}"
-        if self.is_whole:
-            return product
-        term, rho = self.terms[0]
-        is_one_of_several = len(self.terms) < self.layout.terms[term]
-        return f"{product} -> {term}_{rho}" if is_one_of_several else f"{product} -> {term}"
+def __getattr__(name: str) -> object:
+    if name not in ("CopySelection",):
+        raise AttributeError(name)
+    return getattr(__import__("catalog.display.copies", fromlist=[name]), name)

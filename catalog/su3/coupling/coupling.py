@@ -13,7 +13,7 @@ from catalog.errors import require
 from catalog.limits import check_memory, within_memory
 from catalog.progress import ProgressLike, reporting
 from catalog.su3.arrays import Complexes, Floats, States, same_bits
-from catalog.su3.coupling import display, isoscalar, su2
+from catalog.su3.coupling import isoscalar, su2
 from catalog.su3.coupling.change_of_basis import coefficient_in, is_complex
 from catalog.su3.coupling.conventions import (
     IrrepOrRep,
@@ -30,16 +30,13 @@ from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.exact import Surd, sparse_radicals
 from catalog.su3.matrices.representation import Representation
 from catalog.su3.matrices.states import StateLike, multiplet_in
-from catalog.text import counted, html_table
+from catalog.text import counted
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
     from sympy import Expr, SparseMatrix
 
     from catalog.su3.coupling.matrix import Isometry
-
-
-_MOST_SHOWN = 1000  # factors, in a notebook
 
 
 class Coupling:
@@ -474,13 +471,9 @@ class Coupling:
         return f"<Coupling {product}: {', '.join(facts)}>"
 
     def _repr_html_(self) -> str:
-        heading = display.heading(self._layout, _is_whole(self))
-        if self._layout.size > _MOST_SHOWN:
-            return html_table(
-                heading, {"convention": self.convention, "factors": f"{self._layout.size:,}"}
-            )
-        heading = f"Isoscalar factors of {heading}, convention {self.convention}"
-        return display.html(self._layout, isoscalar.exact_factors(self._table), heading)
+        from catalog.display.isoscalar_factors import coupling_html
+
+        return coupling_html(self)
 
     def _isometry(self, copies: slice, basis: str | None) -> Isometry:
         from catalog.su3.coupling.matrix import Isometry  # loads SciPy

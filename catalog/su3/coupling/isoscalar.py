@@ -16,11 +16,12 @@ from catalog.errors import DamagedError
 from catalog.limits import check_memory
 from catalog.progress import Progress
 from catalog.su3.arrays import Floats, Ints, Objects
-from catalog.su3.coupling.conventions import CATALOG, DRAAYER_AKIYAMA, exchanged, with_signs
+from catalog.su3.coupling.conventions import exchanged, with_signs
 from catalog.su3.coupling.layout import IsoscalarTable, Layout, chunks
 from catalog.su3.coupling.lowering import Chunk, Lowering
 from catalog.su3.coupling.outer_multiplicity import copies_at_top
 from catalog.su3.coupling.rounding import FactorRounder
+from catalog.su3.coupling.sign_choice import CATALOG, DRAAYER_AKIYAMA
 from catalog.su3.coupling.terms import chosen_terms, index_of_term, term_counts, title
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.exact import Surd

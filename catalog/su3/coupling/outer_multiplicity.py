@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.su3.arrays import starts_of
-from catalog.su3.coupling.conventions import DRAAYER_AKIYAMA
 from catalog.su3.coupling.layout import Layout
 from catalog.su3.coupling.lowering import Lowering
+from catalog.su3.coupling.sign_choice import DRAAYER_AKIYAMA
 from catalog.su3.coupling.su2 import FACTORIALS
 from catalog.su3.coupling.top import (
     Row,

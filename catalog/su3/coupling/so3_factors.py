@@ -15,8 +15,9 @@ from scipy.sparse import csr_array
 from catalog.limits import check_memory
 from catalog.su3.arrays import Floats, Ints, States, minus_one_to, starts_of
 from catalog.su3.coupling import su2
-from catalog.su3.coupling.conventions import CATALOG, de_swart_signs
+from catalog.su3.coupling.conventions import de_swart_signs
 from catalog.su3.coupling.layout import IsoscalarTable, key_of
+from catalog.su3.coupling.sign_choice import CATALOG
 from catalog.su3.matrices.angular_momentum import Projected, check_range, projected
 
 _NAMES = ("kappa1", "L1", "kappa2", "L2", "kappa", "L", "rho")

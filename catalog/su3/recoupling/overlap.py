@@ -23,8 +23,8 @@ from numpy.typing import NDArray
 from catalog import costs
 from catalog.progress import Progress
 from catalog.su3.arrays import minus_one_to, overlaps_without_noise
-from catalog.su3.coupling.conventions import DRAAYER_AKIYAMA
 from catalog.su3.coupling.layout import Multiplet
+from catalog.su3.coupling.sign_choice import DRAAYER_AKIYAMA
 from catalog.su3.coupling.su2 import FACTORIALS
 from catalog.su3.matrices.exact import Surd
 from catalog.su3.recoupling.shapes import BothOrders, NineJ, Tetrahedron

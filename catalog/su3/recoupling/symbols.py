@@ -10,7 +10,7 @@ from catalog.errors import InputError, NotFoundError, require
 from catalog.limits import within_memory
 from catalog.progress import ProgressLike, reporting
 from catalog.su3.arrays import Floats, Objects
-from catalog.su3.coupling.conventions import convention_named
+from catalog.su3.coupling.sign_choice import convention_named
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.irreps.labels import match_name
 from catalog.su3.irreps.parsing import as_irrep

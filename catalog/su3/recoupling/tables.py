@@ -15,9 +15,10 @@ from catalog.errors import InputError, LimitError
 from catalog.limits import MAX_FACTORS, MAX_LEVEL, Budget, check_memory, within_memory
 from catalog.progress import ProgressLike, reporting
 from catalog.su3.arrays import Floats, Ints, Mask, States, ranges, starts_of
-from catalog.su3.coupling.conventions import DRAAYER_AKIYAMA, convention_named, exchanged
+from catalog.su3.coupling.conventions import exchanged
 from catalog.su3.coupling.isoscalar import isoscalar_factors
 from catalog.su3.coupling.layout import IsoscalarTable, Layout
+from catalog.su3.coupling.sign_choice import DRAAYER_AKIYAMA, convention_named
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.irreps.parsing import as_irreps
 from catalog.su3.recoupling.budget import SymbolBudget, check_coupling

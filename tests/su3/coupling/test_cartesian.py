@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag, expm
 
 from catalog import InputError, Irrep, NotFoundError, couple, generate
+from catalog.display.copies import CopySelection
 from catalog.su3.coupling import matrix
-from catalog.su3.coupling.copies import CopySelection
 from catalog.su3.coupling.coupling import table_of
 from tests.support import CONVENTIONS, GELL_MANN, irreps
 

@@ -18,8 +18,8 @@ from catalog import (
     generate,
     singlets,
 )
+from catalog.display.expansion import expansion_of_many
 from catalog.su3.many.coupled_states import entries_of
-from catalog.su3.many.display import expansion_of_many
 from catalog.su3.many.vectors import entries_per_copy
 
 
