@@ -19,7 +19,17 @@ import typer
 from typer.core import TyperCommand, TyperOption
 
 import catalog
-from catalog.cli import atlas, check, export, lookup, maintenance, products, sharing
+from catalog.cli import (
+    atlas,
+    check,
+    couplings,
+    export,
+    lookup,
+    maintenance,
+    products,
+    sharing,
+    symbols,
+)
 from catalog.cli.output import note, say, warning, warnings_shown_by
 from catalog.errors import notes_shown_by
 
@@ -108,8 +118,8 @@ for _command in (
     export.export,
     check.check,
     products.product,
-    products.couple,
-    products.recouple,
+    couplings.couple,
+    symbols.recouple,
     export.plot,
 ):
     app.command(_command.__name__.rstrip("_"), cls=_Command)(_command)
