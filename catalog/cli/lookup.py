@@ -24,6 +24,7 @@ from catalog.cli.options import (
     representation,
 )
 from catalog.cli.output import check_one_format, note_no_effect, say
+from catalog.display.catalogs import catalog_card
 from catalog.display.json import irrep_json, pair_json, print_json
 from catalog.display.tables import print_card, print_lines, table_lines
 
@@ -37,13 +38,11 @@ def info(path: CatalogPath = None, as_json: Json = False) -> None:
     Example:
       su3cat info -C theirs
     """
-    from catalog.store.inventory import summary
-
     facts = open_catalog(path).info()
     if as_json:
         print_json(facts)
     else:
-        print_card(summary(facts))
+        print_card(catalog_card(facts))
 
 
 def list_(

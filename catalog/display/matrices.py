@@ -12,14 +12,7 @@ import numpy as np
 from catalog import InputError, Irrep, NotFoundError, Representation
 from catalog.display.csv import print_csv
 from catalog.display.json import irrep_json, print_json, print_json_lists
-from catalog.display.tables import (
-    has_root_sign,
-    print_card,
-    print_lines,
-    row_format,
-    started,
-    table_lines,
-)
+from catalog.display.tables import print_card, print_lines, row_format, started, table_lines
 from catalog.su3.arrays import STATE, Labels, States, state_table
 from catalog.su3.irreps.irrep import properties
 from catalog.su3.irreps.labels import fraction_text
@@ -147,9 +140,8 @@ def _entries(rep: Representation, name: str) -> Iterator[tuple[int, int, complex
 
 def _entry_texts(rep: Representation, name: str, exact: bool) -> Iterator[tuple[int, int, str]]:
     if exact:
-        root = "√{}" if has_root_sign() else "sqrt({})"
         for i, j, surd in shared_arrays(rep).exact_entries(name):
-            yield i, j, surd.radical_text(root)
+            yield i, j, surd.radical_text("√{}")
     else:
         for i, j, value in _entries(rep, name):
             yield i, j, f"{value.imag:.6g}i" if value.imag else f"{value.real:.6g}"

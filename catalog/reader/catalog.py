@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalog.caching import cached_property
+from catalog.display.catalogs import catalog_card
 from catalog.errors import DamagedError, InputError, NotFoundError
 from catalog.files import PathLike
 from catalog.limits import MAX_FACTORS, within_memory
 from catalog.progress import Progress, ProgressLike, reporting
-from catalog.reader.citation import Citation, citation
+from catalog.reader.citation import cite_stored
 from catalog.reader.state_queries import (
     StateFilter,
     all_states,
@@ -29,7 +30,6 @@ from catalog.store.entries import (
     Records,
     catalog_fingerprint,
     couplings_among,
-    format_of,
     irreps_among,
 )
 from catalog.store.folder import INDEX, Folder
@@ -41,11 +41,10 @@ from catalog.store.inventory import (
     couplings_within,
     holdings,
     not_held,
-    summary,
     warn_if_short,
 )
 from catalog.store.notices import notices_of
-from catalog.store.selection import Entries, Products, Selection, as_entries, select
+from catalog.store.selection import Entries, Products, Selection, as_entries
 from catalog.su3.arrays import States
 from catalog.su3.coupling.sign_choice import SignChoice
 from catalog.su3.coupling.terms import chosen_terms
@@ -225,7 +224,7 @@ class Catalog:
         pairs = couplings_among(records)
         return {
             "path": str(self.path),
-            "format_version": format_of(records),
+            "format_version": self._folder.format_version(),
             "irreps": len(irreps),
             "states": sum(irrep.dim for irrep in irreps),
             "holds": holdings(irreps),
@@ -684,28 +683,25 @@ class Catalog:
         max_level: int | None = None,
         max_coupling_level: int | None = None,
         couplings: Products = (),
+        basis: str | None = None,
+        convention: str | None = None,
     ) -> str:
         """Cite the numbers that you used, as BibTeX.
 
-        The entries are chosen as for `pack`, and choosing nothing means everything.
-
         Parameters
         ----------
-        irreps : iterable, optional
-            Irreps, each in any spelling.
-        max_level : int, optional
-            Add every irrep with p+q up to this.
-        max_coupling_level : int, optional
-            Add every product in which both factors have p+q up to this.
-        couplings : iterable, optional
-            Products, each as text such as ``"8x10"`` or as a pair of irreps.
+        irreps, max_level, max_coupling_level, couplings : optional
+            The selection, as for `select`. Choosing nothing means everything. Give the factors of a
+            product in the order in which you coupled them, since that changes signs.
+        basis, convention : str, optional
+            Those that you used, as for `catalog.cite`. The defaults are this catalog's.
 
         Returns
         -------
         str
-            Two entries: Shurtleff's paper, and this software with its release and the fingerprint
-            of the selection. That is the fingerprint of the archive that `pack` makes of it. The
-            entry spells out a selection that gives it again after the catalog has grown.
+            Two entries: Shurtleff's paper, and this software. The second gives the fingerprint of
+            the selection, which is that of the archive that `pack` makes of it, and the
+            ``su3cat export`` command that writes its numbers in your signs.
 
         Raises
         ------
@@ -720,14 +716,14 @@ class Catalog:
           selection = {1,1 3,0},
         ...
         """
-        cited = citation_of(
-            self,
+        selection = Selection.of(
             irreps=irreps,
             max_level=max_level,
             max_coupling_level=max_coupling_level,
             couplings=couplings,
         )
-        return cited.bibtex
+        signs = self._signs.overridden(convention, basis)
+        return cite_stored(self._folder, self._index.records(), selection, signs)
 
     def __getitem__(self, irrep: IrrepLike) -> Representation:
         """Read an irrep, given in any spelling. One that is not stored is a `NotFoundError`."""
@@ -784,7 +780,7 @@ class Catalog:
         return f"<Catalog at {self._folder}: {holds}>"
 
     def _repr_html_(self) -> str:
-        return html_table("SU(3) catalog", summary(self.info()))
+        return html_table("SU(3) catalog", catalog_card(self.info()))
 
 
 def folder_of(cat: Catalog) -> Folder:
@@ -795,18 +791,6 @@ def folder_of(cat: Catalog) -> Folder:
 def records_of(cat: Catalog) -> Records:
     """The package's way to the entries that `cat` lists now."""
     return cat._index.records()
-
-
-def citation_of(cat: Catalog, **selection: Any) -> Citation:
-    """Cite a selection, given by the keywords of `Catalog.cite`. All of it must be stored."""
-    folder = folder_of(cat)
-    chosen = select(folder, records_of(cat), **selection, strict=True)
-    if not chosen:
-        raise NotFoundError(
-            f"There is nothing to cite: the catalog at {folder} is empty. "
-            f"Add to it: {folder.command('build 10')}"
-        )
-    return citation(chosen)
 
 
 def _in_factors(progress: Progress | None, entry: CouplingEntry) -> Progress | None:
