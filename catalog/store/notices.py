@@ -1,24 +1,29 @@
 """A catalog's notices: its LICENSE* and CITATION* files, and the notes in its README.txt.
 
 They travel with the catalog. No link is followed, so that none can make a private file travel too.
-Whatever is left out gives a warning.
+A damaged notice is an error, and any other that is left out gives a warning.
 """
 
 import os
 import re
 
 from catalog import files
-from catalog.errors import StorageError, warn
+from catalog.errors import DamagedError, StorageError, warn
 from catalog.store import readme
+from catalog.store.archive import Archive
 from catalog.store.folder import README, Folder
-from catalog.text import format_size
+from catalog.text import format_size, printable
 
 MAX_BYTES = 10**6  # of all notices together
 
 # The content of each notice by its name. That of README.txt is the notes alone.
 Notices = dict[str, bytes]
 
-_NOTICE = re.compile("LICEN[CS]E|CITATION", re.IGNORECASE | re.ASCII)
+# In capitals the word may go on. In another case only an extension may follow it, so that a file
+# such as citations_draft.txt stays private.
+_NOTICE = re.compile(r"(LICEN[CS]E|CITATION).*|(?i:licen[cs]e|citation)(\.\w+)?", re.ASCII | re.S)
+# What is in an archive has been sent already, and releases 1.x packed all of these as notices.
+_PACKED_NOTICE = re.compile("(licen[cs]e|citation).*", re.IGNORECASE | re.ASCII | re.S)
 # A name that Windows, macOS and Linux all take as one plain file.
 _PORTABLE = re.compile(r'[^\\/:*?"<>|]*[^\\/:*?"<>|. ]')
 _LONGEST_NAME = 255  # bytes
@@ -31,15 +36,27 @@ class _LeftOutError(Exception):
 
 
 def is_notice(name: str) -> bool:
-    """Whether a file at the top of a catalog has the name of a licence or a citation."""
-    return _NOTICE.match(name) is not None
+    return _PACKED_NOTICE.fullmatch(name) is not None
+
+
+def notice_names(folder: Folder) -> list[str]:
+    """List all that is named like a licence or a citation, file or not. Licences come first."""
+    if isinstance(folder, Archive):
+        names = filter(_PACKED_NOTICE.fullmatch, folder.top_files())
+    else:
+        with files.os_errors("list", folder):
+            names = filter(_NOTICE.fullmatch, [path.name for path in folder.root.iterdir()])
+    return sorted(names, key=lambda name: (name[0] not in "Ll", name))
 
 
 def notices_of(folder: Folder) -> Notices:
     """Read the notices of a folder or an archive: the licences first, and the notes last."""
     sizes = folder.top_files()
     notices: Notices = {}
-    for name in _names_in(folder, sizes):
+    names = notice_names(folder)
+    if README in sizes or os.path.lexists(folder.root / README):
+        names.append(README)
+    for name in names:
         room = MAX_BYTES - sum(map(len, notices.values()))
         try:
             if name != README:
@@ -47,8 +64,7 @@ def notices_of(folder: Folder) -> Notices:
             elif notes := _notes(folder, sizes, room):
                 notices[name] = notes
         except _LeftOutError as cause:
-            shown = name if name.isprintable() else ascii(name)
-            warn(f"Left out {shown} of {folder}: {cause}")
+            warn(f"Left out {printable(name)} of {folder}: {cause}")
     return notices
 
 
@@ -70,16 +86,6 @@ def lacking_in(folder: Folder, notices: Notices) -> Notices:
     return lacking
 
 
-def _names_in(folder: Folder, sizes: dict[str, int]) -> list[str]:
-    """List all that is named like a notice, whether it is a file or not."""
-    names = set(sizes)
-    with files.os_errors("list", folder):
-        if folder.root.is_dir():
-            names.update(path.name for path in folder.root.iterdir())
-    named = sorted(filter(is_notice, names), key=lambda name: (name[0] not in "Ll", name))
-    return [*named, README] if README in names else named
-
-
 def _content(folder: Folder, name: str, sizes: dict[str, int], room: int) -> bytes:
     if name not in sizes:
         is_link = (folder.root / name).is_symlink()
@@ -95,7 +101,10 @@ def _content(folder: Folder, name: str, sizes: dict[str, int], room: int) -> byt
     except StorageError as error:
         raise _LeftOutError(error) from error
     if (not content or files.pointer_in(content)) and (cause := folder.stand_in(name)):
-        raise _LeftOutError(cause)
+        raise DamagedError(
+            f"Cannot use {folder.shown / name}: {cause}. "
+            "Get a sound copy, so that the numbers do not travel without it"
+        )
     return content
 
 

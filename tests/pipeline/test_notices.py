@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from catalog import Catalog, CatalogWarning, audit, build, pack, unpack
+from catalog import CatalogWarning, DamagedError, audit, build, pack, unpack
 from tests.pipeline.forgery import zipped
 from tests.support import REFERENCE, flip, posix, snapshot
 
@@ -34,7 +34,7 @@ def test_notices_reach_a_new_catalog_and_survive_packing_an_archive(folder):
     add_note(folder, NOTE)
     assert sent(folder).notices == (*notices, "README.txt")
     pack("again.zip", "sent.zip")
-    assert Path("again.zip").read_bytes() == Path("sent.zip").read_bytes()
+    assert members_of("again.zip") == members_of("sent.zip")
     assert unpack("again.zip", "theirs", dry_run=True).notices == (*notices, "README.txt")
     assert unpack("again.zip", "theirs").notices == (*notices, "README.txt")
     for name in (*notices, "README.txt"):
@@ -131,6 +131,31 @@ def test_a_damaged_notice_is_a_fault_of_the_archive_and_is_not_passed_on(folder)
         flip(Path("sent.zip"), archive.getinfo("LICENSE").header_offset + 45)
     [fault] = audit("sent.zip", jobs=1).faults
     assert fault.startswith("LICENSE: it is damaged")
-    with pytest.warns(CatalogWarning, match="Left out LICENSE .* damaged"):
+    with pytest.raises(DamagedError, match=r"LICENSE.*damaged"):
         unpack("sent.zip", "theirs", jobs=1)
-    assert len(Catalog("theirs")) == 15 and not Path("theirs/LICENSE").exists()
+    with pytest.raises(DamagedError, match=r"LICENSE.*damaged"):
+        pack("again.zip", "sent.zip")
+    assert not Path("theirs").exists() and not Path("again.zip").exists()
+
+
+def test_a_draft_with_a_name_like_a_notice_stays_private(folder):
+    public = ("LICENSE-MIT", "Licence", "license.txt", "CITATIONS.md", "citation.bib")
+    private = ("citations_draft.txt", "citation.old.bib", "license_key", "Licensees.csv")
+    for name in (*public, *private):
+        (folder / name).write_text(name)
+    assert sent(folder).notices == public
+    assert not members_of("sent.zip").keys() & private
+    assert unpack(folder, "theirs", jobs=1).notices == public
+
+
+def test_what_an_earlier_release_packed_as_a_notice_arrives():
+    archive = zipped(members_of(REFERENCE / "format-1.zip") | {"License-MIT.txt": b"Free"})
+    assert pack("again.zip", archive).notices == ("License-MIT.txt",)
+    assert unpack("again.zip", "theirs", jobs=1).notices == ("License-MIT.txt",)
+    assert Path("theirs/License-MIT.txt").read_text() == "Free"
+
+
+def test_a_warning_spells_out_the_escapes_in_a_strangers_name(folder):
+    sent(folder)
+    with pytest.warns(CatalogWarning, match=r"Left out LICENSE\\x1b\[2J of"):
+        unpack(zipped(members_of("sent.zip") | {"LICENSE\x1b[2J": b"x"}), "theirs")
