@@ -14,7 +14,7 @@ from catalog.store.entries import Records, catalog_fingerprint, index_size
 from catalog.store.folder import README, Folder
 from catalog.store.index.queries import Index
 from catalog.store.notices import Notices, notices_of
-from catalog.store.other_index import OpenCatalog, records_at
+from catalog.store.other_index import OpenCatalog, place_of, records_at
 from catalog.store.selection import Entries, Products, Selection, as_entries
 from catalog.su3.irreps.irrep import IrrepLike
 
@@ -55,7 +55,7 @@ def pack(
         Leave out what this catalog holds with the same numbers. It may be a folder, an archive, or
         only its ``index.sqlite``. If nothing remains, no archive is written.
     force : bool, optional
-        Replace a file that has the archive's name.
+        Replace a file that has the archive's name, unless that is `path` or `without`.
     progress : bool or callable, optional
         True shows a bar, and a function is called as in `build`.
 
@@ -67,10 +67,12 @@ def pack(
 
     Raises
     ------
+    InputError
+        If the archive would replace one of the two catalogs that are read.
     NotFoundError
         If an entry that is named is not stored, or if the selection is empty.
     DamagedError
-        If a file does not have its recorded hash. No archive is left behind.
+        If a file does not have its recorded hash, or a notice is damaged. No archive is left.
     StorageError
         If the archive exists and `force` is off, or if it cannot be written.
     LimitError
@@ -104,6 +106,9 @@ def pack(
         couplings=couplings,
     )
     folder = folder_or_archive(path)
+    sources = [folder] if without is None else [folder, place_of(without)]
+    for source in sources:
+        files.require_not_input(target, source.own_paths())
     with closing(Index(folder)) as index:
         chosen = selection.records_in(folder, index.records())
     if not chosen:

@@ -10,7 +10,7 @@ from catalog.store import entry_files
 from catalog.store.entries import Entry, Record, Records, catalog_fingerprint, index_size
 from catalog.store.folder import Folder
 from catalog.store.incoming import Incoming
-from catalog.store.lock import ReadOnlyError, check_wait, locked
+from catalog.store.lock import LockedFolder, ReadOnlyError, check_wait, locked
 from catalog.store.notices import Notices, lacking_in, notices_of
 from catalog.store.selection import Entries, as_entries
 
@@ -72,7 +72,8 @@ def unpack(
     Warns
     -----
     CatalogWarning
-        If a notice is left out, as when the catalog has another of the same name.
+        If a notice is left out, as when the catalog has another of the same name. Also if a writer
+        has not finished in the folder that is unpacked, whose unlisted files are then passed over.
 
     Examples
     --------
@@ -88,15 +89,15 @@ def unpack(
         held = steps.held(folder)
         if not dry_run:
             _require_room_and_lock(folder, held, source, wait)
-        received = _verified(source, held, runner, report)
         notices = notices_of(source.folder)
+        received = _verified(source, held, runner, report)
         if dry_run:
             added = [record.entry for record in received if not _lists(held, record)]
             notices = lacking_in(folder, notices)
         else:
             try:
-                with locked(folder, wait):
-                    added, notices = _merge(folder, source, received, notices, runner)
+                with locked(folder, wait) as locked_folder:
+                    added, notices = _merge(locked_folder, source, received, notices, runner)
             except ReadOnlyError as error:
                 if not all(_holds(folder, held, record) for record in received):
                     raise
@@ -160,7 +161,7 @@ def _holds(folder: Folder, records: Records, received: Record) -> bool:
 
 
 def _merge(
-    folder: Folder, source: Incoming, received: list[Record], notices: Notices, runner: Runner
+    folder: LockedFolder, source: Incoming, received: list[Record], notices: Notices, runner: Runner
 ) -> tuple[list[Entry], Notices]:
     """Give a locked catalog the entries and the notices that it lacks, and return those."""
     with steps.extending(folder, steps.held(folder)) as writer:

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from pathlib import Path
 
 from catalog import files
-from catalog.errors import DamagedError
+from catalog.errors import DamagedError, warn
 from catalog.store import entry_files
 from catalog.store.archive import (
     GIVE_A_CATALOG,
@@ -25,6 +25,7 @@ from catalog.store.folder import (
     is_litter,
     refuse_newer,
 )
+from catalog.text import counted
 
 
 class Incoming(ABC):
@@ -123,7 +124,15 @@ class _IncomingFolder(Incoming):
         folder = Folder.at(only_root(path, roots))
         refuse_newer(index_version(folder.head(INDEX)), path)
         listed, _ = entry_files.parse(folder.head(CHECKSUMS, entry_files.MAX_BYTES))
-        names = {*folder.entry_files(), *listed, CHECKSUMS}
+        unlisted = folder.entry_files().keys() - listed.keys()
+        if unlisted and folder.is_unfinished():
+            warn(
+                f"A writer is at work in {folder}, or was interrupted. It has left "
+                f"{counted(len(unlisted), 'file')} that the catalog does not list, and only what "
+                "is listed is taken"
+            )
+            unlisted = set()
+        names = {*unlisted, *listed, CHECKSUMS}
         inside = (name for name in names if ".." not in name.split("/"))
         sizes = {name: size for name in inside if (size := folder.size_of(name)) is not None}
         advice = f"Copy it again, or mend it: {folder.command('repair')}"
@@ -138,15 +147,22 @@ def _no_catalog_in(path: Path) -> DamagedError:
 
 
 def _roots_below(path: Path) -> list[str]:
-    """Find the nearest folders with a list of hashes. Unzipping often wraps it in one or two."""
+    """Find the nearest catalogs in a folder. Unzipping often wraps one in a folder or two."""
     with files.os_errors("read", path):
         files.start_of(path / CHECKSUMS)  # raises if the folder is closed to us, which glob hides
         for depth in range(4):
             roots = [
                 str(found.parent)
                 for found in path.glob("*/" * depth + CHECKSUMS)
-                if found.is_file() and not any(map(is_litter, found.relative_to(path).parts))
+                if _belongs_to_a_catalog(found)
+                and not any(map(is_litter, found.relative_to(path).parts))
             ]
             if roots:
                 return roots
     return []
+
+
+def _belongs_to_a_catalog(checksums: Path) -> bool:
+    """Tell a catalog's list of hashes from another of that name, such as a paper's own."""
+    beside = (checksums.parent / name for name in (INDEX, *ENTRY_FOLDERS))
+    return checksums.is_file() and any(path.exists() for path in beside)

@@ -21,7 +21,7 @@ from catalog.store.folder import (
 from catalog.store.index.queries import Index
 
 
-class _LoneIndex(Folder):
+class _IndexFile(Folder):
     """An index without its catalog, under any name: `root` is the file. Nothing can repair it."""
 
     def damaged(self, file: str, cause: object) -> DamagedError:
@@ -50,15 +50,15 @@ class OpenCatalog(Protocol):
 
 
 def records_at(source: OpenCatalog | PathLike | None) -> Records:
-    """Return what a `Catalog`, a folder, a zip or a lone index lists, reading only the index."""
-    is_path = source is None or isinstance(source, str | os.PathLike)
-    path: Any = source if is_path else getattr(source, "path", source)  # checked when it is used
-    place = _place_of_index(path)
-    with closing(Index(place)) as index:
+    """Return what a `Catalog`, a folder, a zip or an index file lists, from the index alone."""
+    with closing(Index(place_of(source))) as index:
         return index.records()
 
 
-def _place_of_index(path: PathLike | None) -> Folder:
+def place_of(source: OpenCatalog | PathLike | None) -> Folder:
+    """Find the folder, the archive or the index file that a caller means."""
+    is_path = source is None or isinstance(source, str | os.PathLike)
+    path: Any = source if is_path else getattr(source, "path", source)  # as_path checks it
     shown = Folder.at(None).shown if path is None else files.as_path(path)
     with files.os_errors("read", shown):
         if shown.is_dir():
@@ -71,7 +71,7 @@ def _place_of_index(path: PathLike | None) -> Folder:
                 f"There is no file or folder at {shown}. "
                 f"Give a catalog's folder, an archive or an {INDEX}"
             )
-    lone = _LoneIndex(shown.absolute(), shown)
-    if index_version(lone.head(INDEX)) is None and is_meant_as_zip(lone):
-        return Archive(lone.root, lone.shown)
-    return lone
+    file = _IndexFile(shown.absolute(), shown)
+    if index_version(file.head(INDEX)) is None and is_meant_as_zip(file):
+        return Archive(file.root, file.shown)
+    return file

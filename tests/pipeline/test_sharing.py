@@ -12,6 +12,7 @@ import pytest
 
 from catalog import (
     Catalog,
+    CatalogWarning,
     DamagedError,
     Entries,
     InputError,
@@ -23,6 +24,7 @@ from catalog import (
     build,
     generate,
     pack,
+    remove,
     unpack,
 )
 from catalog.pipeline import steps, tasks
@@ -30,6 +32,7 @@ from catalog.pipeline.tasks import inspect_image
 from catalog.store.entries import IrrepEntry, Record
 from catalog.store.folder import Folder
 from catalog.store.incoming import Incoming
+from catalog.store.lock import locked
 from catalog.store.writer import writing
 from tests.pipeline.forgery import attribute, edited, relinked, replaced, setting, zipped
 from tests.support import file_of, flip, posix, snapshot
@@ -107,6 +110,50 @@ def test_pack_refuses_and_leaves_nothing(folder, tmp_path):
     assert Path("there.zip").read_text() == "mine"
 
 
+@pytest.mark.parametrize("role", ["path", "without"])
+def test_pack_never_overwrites_what_it_reads(built, role):
+    pack("t.zip", built, irreps=["3", "8"])
+    before = Path("t.zip").read_bytes()
+    spellings = ["t.zip", Path("t.zip").absolute(), Path("..", Path.cwd().name, "t.zip")]
+    if role == "without":
+        spellings.append(Catalog("t.zip"))
+    for source in spellings:
+        with pytest.raises(InputError, match="is an input"):
+            pack("t.zip", **{"path": built, role: source}, max_level=1, force=True)
+    assert Path("t.zip").read_bytes() == before
+
+
+def test_one_command_builds_all_that_a_selection_lacks(built):
+    with pytest.raises(NotFoundError) as raised:
+        pack("few.zip", built, irreps=["8", "9,9", "5,3"], couplings=["10x8"])
+    assert "su3cat build 5,3 9,9 --coupling 1,1x3,0 -C " in str(raised.value)
+
+
+def test_files_that_a_killed_remove_left_are_not_unpacked(folder):
+    with pytest.raises(KeyboardInterrupt):
+        remove(folder, above=3, progress=interrupt_once_unlisted(folder))
+    assert len(list(folder.glob("irreps/004/*.h5"))) == 4
+    with pytest.warns(CatalogWarning, match="interrupted. It has left 4 files"):
+        added = unpack(folder, "mine", jobs=1)
+    assert added.fingerprint == Catalog(folder).fingerprint and len(Catalog("mine")) == 10
+
+
+def interrupt_once_unlisted(folder):
+    def progress(*_):
+        if b"p4q0" not in (folder / "SHA256SUMS").read_bytes():
+            raise KeyboardInterrupt
+
+    return progress
+
+
+def test_a_papers_own_checksums_do_not_hide_the_catalog_in_its_folder(folder):
+    Path("paper/figures").mkdir(parents=True)
+    folder.rename("paper/su3")
+    for place in ("paper", "paper/figures"):
+        Path(place, "SHA256SUMS").write_text(f"{'0' * 64}  plot.pdf\n")
+    assert len(unpack("paper", "mine", jobs=1)) == 15
+
+
 def test_unpack_merges_mends_and_is_idempotent(built):
     pack("all.zip", built)
     build("mine", irreps=["3", "8"])
@@ -157,7 +204,7 @@ def link(name):
         ({file_of(2, 0): b""}, "not listed"),
         ({"SHA256SUMS": None}, "no catalog"),
         ({"SHA256SUMS": b"text"}, "line 1"),
-        ({"second/SHA256SUMS": b""}, "2 catalogs"),
+        ({"second/SHA256SUMS": b"", "second/index.sqlite": b""}, "2 catalogs"),
     ],
 )
 def test_a_refused_archive_changes_nothing(members, tmp_path, change, words):
@@ -318,7 +365,7 @@ def test_an_entry_with_other_numbers_is_sent_and_replaces_theirs(built, folder):
     octet = IrrepEntry((1, 1))
     image, fingerprint, _ = octet.encode(generate(1, 1).in_basis("de-swart"), 0.0)
     (folder / OCTET).write_bytes(image)
-    with writing(Folder.at(folder), steps.held(Folder.at(folder))) as writer:
+    with locked(Folder.at(folder)) as place, writing(place, steps.held(place)) as writer:
         writer.add(Record(octet, len(image), hashlib.sha256(image).hexdigest(), fingerprint, 0.0))
     sent = pack("rest.zip", built, without=folder)
     assert sent.irreps == (Irrep(1, 1),)
