@@ -1,14 +1,13 @@
 """The README.txt inside every catalog. Its lines that start with four spaces are one program.
 
-An older release leaves a text that it does not know alone, even when it adds the first coupling. So
-the text says nothing of what this catalog holds, or of its format version. It is ASCII, so that
-notes may follow it in any encoding that extends ASCII.
+The text is the same in every catalog, so that adding entries cannot outdate it. It is ASCII, so
+that notes may follow it in any encoding that extends ASCII.
 """
 
 import hashlib
+import json
 
 from catalog.store.folder import README_TITLE
-from catalog.text import encoding_of
 
 _IRREPS = """\
 The order and signs are those of R. Shurtleff, "Formulas for SU(3) Matrices", arXiv:0908.3864.
@@ -20,6 +19,15 @@ Please cite that paper.
 
 With su3-catalog installed, "su3cat verify -C ." audits everything here, and "su3cat repair -C ."
 mends what is damaged. The format version is the index's "PRAGMA user_version".
+
+THE EASY WAY to use these numbers in Fortran, C, Julia, MATLAB or any other language is to have
+someone with su3-catalog run this here:
+
+  su3cat export -C . -o tables.h5
+
+That file has every matrix and every Clebsch-Gordan coefficient written out as (row, column, value),
+in one basis, and needs none of the rules below. "su3cat export --help" shows how to choose a part,
+or another basis. The rest of this text is for reading the catalog's own, more compact files.
 
 An irrep is named by its Dynkin labels (p,q): the triplet is (1,0), the antitriplet (0,1) and the
 octet (1,1). Its states have these labels:
@@ -34,9 +42,18 @@ matrices are Tp, Tm = F1 +- i F2; Vp, Vm = F4 +- i F5; Up, Um = F6 +- i F7; T3 =
 U3 = (sqrt(3) F8 - F3) / 2. All of them are real.
 
 An irrep's file has a group for each of Tp Tm T3 Up Um U3 Vp Vm, with the arrays data, indices and
-indptr of a sparse matrix. Tm, Um and Vm are stored by column (csc_matrix), the others by row
-(csr_matrix). The group "states" holds s, sigma and u3 in row order. All indices count from 0.
-The triplet (1,0) has the rows (s, u, d), which is not Gell-Mann's order.
+indptr of a sparse matrix. The group "states" holds s, sigma and u3 in row order. All indices count
+from 0. The triplet (1,0) has the rows (s, u, d), which is not Gell-Mann's order.
+
+TAKE CARE: Tm, Um and Vm are the transposes of Tp, Up and Vp, and their groups hold the very same
+arrays. Read those three by column (csc_matrix), and the other five by row (csr_matrix). Reading all
+eight alike gives Tm = Tp, with no error.
+
+TAKE CARE: the index's view "states" has no order of its own. A query needs ORDER BY row to give the
+states in the order of the matrices' rows.
+
+The files need HDF5 1.10 or later. Those of irreps use its built-in filters gzip (deflate) and
+shuffle, and those of couplings use no filter.
 
 Without Python, this prints the octet's U+, if the octet is here:
 
@@ -46,9 +63,10 @@ The Python below needs only h5py, and runs in this folder. Its matrices are dens
 irreps give the same entries to scipy.sparse. It prints the labels and U+ of a small irrep.
 
     import sqlite3, h5py, numpy as np
+    from urllib.parse import quote
 
     folder = "."
-    db = sqlite3.connect(f"file:{folder}/index.sqlite?immutable=1", uri=True)
+    db = sqlite3.connect(f"file:{quote(folder)}/index.sqlite?immutable=1", uri=True)
 
     def generator(irrep, name):
         query = "SELECT dim, file FROM irreps WHERE p = ? AND q = ?"
@@ -69,7 +87,7 @@ irreps give the same entries to scipy.sparse. It prints the labels and U+ of a s
 
 _COUPLINGS = '''
 If the catalog has Clebsch-Gordan coefficients, they are in couplings/, one file for each pair of
-irreps. Without any, its index lacks the table and the view below.
+irreps.
 
   couplings/005/p1q1xp3q0.h5   (1,1) x (3,0), in the folder of p1+q1+p2+q2
   index.sqlite                 the table "couplings", and the view "terms" of every product
@@ -162,12 +180,10 @@ for the stored matrices G1, G2 and G of every generator. It needs no file in irr
                     matrix[row1 * len(two) + row2, column] = sign1 * sign2 * sign * coefficient
         return matrix
 
-    has_couplings = db.execute("SELECT 1 FROM sqlite_master WHERE name = 'couplings'").fetchall()
-    stored = db.execute("SELECT file FROM couplings").fetchall() if has_couplings else []
-    print("couplings here:", len(stored))
+    print("couplings here:", *db.execute("SELECT count(*) FROM couplings").fetchone())
     small = """SELECT p1, q1, p2, q2, p, q FROM terms WHERE p1 + q1 + p2 + q2 <= 12
                ORDER BY p1 + q1 = 0 OR p2 + q2 = 0, p1 + q1 + p2 + q2, p + q, p1 LIMIT 1"""
-    for p1, q1, p2, q2, p, q in db.execute(small).fetchall() if stored else []:
+    for p1, q1, p2, q2, p, q in db.execute(small).fetchall():
         print((p1, q1), "x", (p2, q2), "->", (p, q))
         print(clebsch_gordan((p1, q1), (p2, q2), (p, q)))
 '''
@@ -177,26 +193,27 @@ _LAST_LINE = b"Notes that you add below this line are kept, and travel with the 
 TEXT = f"{README_TITLE}\n\n{_IRREPS}{_COUPLINGS}\n".encode("ascii") + _LAST_LINE
 # The length and SHA-256 of each text that a release has written, this one's included. Before you
 # change a released text, enter it here, or catalogs that have it will keep it as an edited one.
-_OURS = (
+_RELEASED_TEXTS = (
     (1637, "b5cdce5b8cd4fe845de616e3d543bc6e942e2d1ca6b9d43aef65b55fc294a0a3"),  # format 1, to 1.1
     (2514, "025169ea75505a4a94099515f138bfd0e9724a99a242629fc80b656cac603713"),  # format 2, in 1.1
     (2303, "f83880e83e44a5a1271e72cfead6aff2d0215636fb4a2731c23e0ef07dd07b5c"),  # format 1, in 1.2
     (7491, "e8adc2847037dcd355d8e83a24a1d63c06245223e96738ec5b240f817d47aab5"),  # format 2, in 1.2
+    (8766, "7aa4e048a2239696d5cbc6d7916d641b97570de47d4f951feb960520cc7d3924"),  # in 1.3
     (len(TEXT), hashlib.sha256(TEXT).hexdigest()),
 )
 
 
 def plain(found: bytes) -> bytes:
     """Undo what editors and Git do to a text: other line ends, a byte-order mark, UTF-16."""
-    encoding = encoding_of(found)
-    errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
+    encoding = json.detect_encoding(found)
+    errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
     text = found.decode(encoding, errors).encode(errors=errors)
     return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def _after_ours(text: bytes) -> bytes | None:
+def _after_standard_text(text: bytes) -> bytes | None:
     """Return what follows a text of any release, or None if `text` starts with no such text."""
-    for length, digest in _OURS:
+    for length, digest in _RELEASED_TEXTS:
         ours = text[:length].ljust(length, b"\n")  # an editor may have dropped the last line feed
         if hashlib.sha256(ours).hexdigest() == digest:
             return text[length:]
@@ -209,7 +226,7 @@ def renewed(found: bytes) -> bytes:
     Notes that follow our text are kept after the new one, and a text that was edited is left alone.
     """
     text = plain(found)
-    notes = _after_ours(text)
+    notes = _after_standard_text(text)
     return found if notes is None or text.startswith(TEXT) else TEXT + notes
 
 
@@ -219,7 +236,7 @@ def notes_in(found: bytes) -> tuple[bytes, bool]:
     A README.txt without our title is all notes.
     """
     above, title, rest = plain(found).partition(README_TITLE.encode())
-    below = _after_ours(title + rest) if title else b""
+    below = _after_standard_text(title + rest) if title else b""
     is_unchanged = below is not None
     if below is None:
         _, _, below = rest.partition(_LAST_LINE.rstrip())

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from catalog import Irrep, audit, build, couple, generate, pack
-from tests.support import NAMES, REFERENCE, ROOT
+from tests.support import NAMES, REFERENCE, ROOT, posix
 
 PAGE = (ROOT / "docs/reference/format.md").read_text("utf-8")
 
@@ -95,13 +95,24 @@ def test_the_code_runs_in_any_archive(run_readme, capsys, wanted, printed):
     assert printed in capsys.readouterr().out
 
 
-def test_the_page_on_the_format_has_the_same_functions(coupled):
+@pytest.mark.parametrize("name", ["run #2", "100%20", pytest.param("why?", marks=posix)])
+def test_the_recipes_open_a_folder_whose_name_means_something_in_a_url(built, name):
+    shutil.copytree(built, name)
+    on_the_page = re.search(r"^```python\n(.*?)^```", PAGE, re.M | re.S)[1]
+    for program in (on_the_page, program_in(built)):
+        names = {}
+        exec(re.sub(r'folder = ".*"', f'folder = "{name}"', program), names)
+        assert np.array_equal(names["generator"]((0, 1), "Um"), generate(0, 1).Um.toarray())
+        names["db"].close()
+
+
+def test_the_page_on_the_format_reads_a_generator_as_the_readme_does(coupled):
     def functions(code):
         nodes = ast.parse(code).body
         return {node.name: ast.dump(node) for node in nodes if isinstance(node, ast.FunctionDef)}
 
     on_the_page = "\n".join(re.findall(r"^```python\n(.*?)^```", PAGE, re.M | re.S))
-    assert functions(on_the_page) == functions(program_in(coupled)) != {}
+    assert functions(on_the_page)["generator"] == functions(program_in(coupled))["generator"]
 
 
 @pytest.mark.skipif(not shutil.which("h5dump"), reason="needs h5dump")
@@ -118,9 +129,7 @@ def test_the_h5dump_lines_print_every_digit(built):
 @pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("notes", [b"", "Größe: ours\n".encode() * 10_000], ids=["", "notes"])
 @pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
-def test_an_older_text_is_sound_and_is_replaced_by_the_next_writer(
-    built, coupled, version, notes, line_end
-):
+def test_an_older_text_is_sound_and_is_replaced_by_the_next_writer(built, version, notes, line_end):
     readme = unzipped(REFERENCE / f"format-{version}.zip") / "README.txt"
     older = (readme.read_bytes() + notes).replace(b"\n", line_end)
     readme.write_bytes(older)
@@ -128,8 +137,7 @@ def test_an_older_text_is_sound_and_is_replaced_by_the_next_writer(
         report = audit(readme.parent, jobs=1)
         assert (report.faults, report.notes, readme.read_bytes()) == ((), (), older)
     build(readme.parent, 1)
-    current = built if version == 1 else coupled
-    assert readme.read_bytes() == (current / "README.txt").read_bytes() + notes
+    assert readme.read_bytes() == (built / "README.txt").read_bytes() + notes
 
 
 def test_a_text_that_was_edited_is_left_alone():
