@@ -1,31 +1,36 @@
 """The commands that pass a catalog on: pack, unpack, diff and cite."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import catalog
 from catalog.cli.options import (
+    BASIS_NAMES,
     CatalogFolder,
     CatalogPath,
     ChosenIrreps,
     ChosenLevel,
+    Convention,
     CouplingLevel,
     Force,
+    Generate,
     Jobs,
     Json,
+    Lookup,
     Products,
     Wait,
     coupling_level,
-    open_catalog,
-    waits_noted,
 )
 from catalog.cli.output import progress_bar
-from catalog.display.json import entries_json, print_json
-from catalog.display.tables import counted_entries
-
-if TYPE_CHECKING:
-    from catalog import Entries
+from catalog.display.json import print_json
+from catalog.display.sharing import (
+    citation_json,
+    difference_json,
+    print_packed,
+    print_unpacked,
+    transfer_json,
+)
 
 _SIDE_HELP = "A catalog's folder, its zip, or only its index.sqlite."
 
@@ -68,13 +73,9 @@ def pack(
             progress=bar,
         )
     if as_json:
-        print_json(_transfer_json("packed", packed))
-    elif packed.fingerprint is None:
-        print(f"Nothing to pack: {without} holds it all, so {archive} was not written")
+        print_json(transfer_json("packed", packed))
     else:
-        print(f"Packed {counted_entries(packed)} into {archive}")
-        _print_notices(packed)
-        print(f"Fingerprint: {packed.fingerprint}")
+        print_packed(packed, archive, without)
 
 
 def unpack(
@@ -92,23 +93,12 @@ def unpack(
       su3cat unpack few.zip --dry-run
       su3cat unpack few.zip -C mine
     """
-    with waits_noted(), progress_bar("checking") as bar:
+    with progress_bar("checking") as bar:
         added = catalog.unpack(archive, path, jobs=jobs, dry_run=dry_run, progress=bar, wait=wait)
     if as_json:
-        print_json(_transfer_json("added", added))
-        return
-    count = counted_entries(added)
-    if dry_run:
-        print(f"{archive} is sound. It would add {count}")
+        print_json(transfer_json("added", added))
     else:
-        info = open_catalog(path).info()
-        holds = info["holds"]
-        if info["couplings"]:
-            holds += f", and {info['holds_couplings']}"
-        print(f"{archive} is sound. Added {count}; the catalog holds {holds}")
-    if added:
-        print(f"New: {added}")
-    _print_notices(added)
+        print_unpacked(added, archive, None if dry_run else catalog.Catalog(path).info())
 
 
 def diff(
@@ -127,14 +117,7 @@ def diff(
     """
     change = catalog.diff(first, second)
     if as_json:
-        print_json(
-            {
-                "same": not change,
-                "only_first": entries_json(change.only_first),
-                "only_second": entries_json(change.only_second),
-                "different": entries_json(change.different),
-            }
-        )
+        print_json(difference_json(change))
     else:
         print(change)
     if change:
@@ -146,53 +129,42 @@ def cite(
     max_level: ChosenLevel = None,
     couplings: CouplingLevel = None,
     coupling: Products = None,
+    basis: Annotated[
+        str | None, Option(metavar=BASIS_NAMES, help="The basis that you used.")
+    ] = None,
+    convention: Convention = None,
+    generate: Generate = False,
     path: CatalogPath = None,
     as_json: Json = False,
 ) -> None:
     """Print BibTeX for the paper and for the numbers that you used.
 
-    The fingerprint is that of the archive which pack would make of the same selection. The citation
-    spells out a selection that still gives it after the catalog has grown.
+    It gives their fingerprint, and the export command that writes them in your signs. So name your
+    basis and convention, and the factors of each product in your order.
+
+    With no catalog and no selection, it cites the paper and the software alone.
 
     \b
     Examples:
       su3cat cite
-      su3cat cite 8 10 --coupling 8x10
+      su3cat cite 8 10 --coupling 10x8 --basis de-swart
       su3cat cite --max-level 6 --json
     """
-    from catalog.reader.catalog import citation_of
-
-    citation = citation_of(
-        open_catalog(path),
-        irreps=irreps or (),
-        max_level=max_level,
-        max_coupling_level=coupling_level(couplings),
-        couplings=coupling or (),
-    )
-    if as_json:
-        print_json(
-            {
-                "version": catalog.__version__,
-                "fingerprint": citation.fingerprint,
-                "selection": citation.selection,
-                "bibtex": citation.bibtex,
-            }
-        )
-    else:
-        print(citation.bibtex.rstrip())
-
-
-def _print_notices(entries: "Entries") -> None:
-    if entries.notices:
-        print(f"Notices: {', '.join(entries.notices)}")
-
-
-def _transfer_json(name: str, entries: "Entries") -> dict[str, object]:
-    """Describe what was packed or added, with the irreps under `name`."""
-    listed = entries_json(entries)
-    return {
-        name: listed["irreps"],
-        "couplings": listed["couplings"],
-        "notices": entries.notices,
-        "fingerprint": entries.fingerprint,
+    options: dict[str, Any] = {
+        "irreps": irreps or (),
+        "max_level": max_level,
+        "max_coupling_level": coupling_level(couplings),
+        "couplings": coupling or (),
+        "basis": basis,
+        "convention": convention,
     }
+    with Lookup(path, generate) as lookup, progress_bar("computing", None) as bar:
+        bibtex = lookup.find(
+            "some of what is cited",
+            lambda cat: cat.cite(**options),
+            lambda: catalog.cite(**options, progress=bar),
+        )
+    if as_json:
+        print_json(citation_json(bibtex))
+    else:
+        print(bibtex.rstrip())

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from catalog.files import PathLike
-from catalog.reader.catalog import Catalog, folder_of, records_of
-from catalog.store.entries import Records
+from catalog.reader.catalog import Catalog
 from catalog.store.other_index import records_at
 from catalog.store.selection import Entries, as_entries
+from catalog.text import printable
 
 
 @dataclass(frozen=True)
@@ -85,18 +85,15 @@ def diff(first: Catalog | PathLike, second: Catalog | PathLike) -> Difference:
     >>> bool(change), bool(change.only_first), len(change.only_second.irreps)
     (True, False, 14)
     """
-    first_name, ours = _name_and_records(first)
-    second_name, theirs = _name_and_records(second)
+    ours, theirs = records_at(first), records_at(second)
     both = ours.keys() & theirs.keys()
     return Difference(
         as_entries(ours.keys() - both),
         as_entries(theirs.keys() - both),
         as_entries(entry for entry in both if ours[entry].fingerprint != theirs[entry].fingerprint),
-        (first_name, second_name),
+        (_name_of(first), _name_of(second)),
     )
 
 
-def _name_and_records(side: Catalog | PathLike) -> tuple[str, Records]:
-    if isinstance(side, Catalog):
-        return str(folder_of(side)), records_of(side)
-    return str(side), records_at(side)
+def _name_of(side: Catalog | PathLike) -> str:
+    return printable(str(side.path if isinstance(side, Catalog) else side))

@@ -444,11 +444,6 @@ def counts(entries: Collection[Entry]) -> str:
     return " and ".join(counted(n, noun) for noun, n in numbers.items() if n) or "0 irreps"
 
 
-def format_of(entries: Iterable[Entry]) -> int:
-    """Return the oldest format version that can hold them."""
-    return max((entry.FORMAT for entry in entries), default=1)
-
-
 def index_size(entries: Collection[Entry]) -> int:
     """Estimate how many bytes an index of the entries takes."""
     return sum(kind.index_size(of_kind(kind, entries)) for kind in KINDS)

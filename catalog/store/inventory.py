@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from catalog.errors import NotFoundError, warn
 from catalog.limits import MAX_COUPLING_LEVEL, MAX_LEVEL
@@ -17,7 +17,7 @@ from catalog.store.entries import (
 from catalog.store.folder import Folder
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.names import dimension
-from catalog.text import counted, format_size
+from catalog.text import counted
 
 _MOST_NAMED = 30
 
@@ -185,25 +185,3 @@ def _warn_of_lack(folder: Folder, holds: str, lacks: str, words: str) -> None:
         f"The answer is incomplete: the catalog at {folder} holds {holds}, and lacks {lacks} "
         f"within your bounds. To add what is missing: {folder.command(words)}"
     )
-
-
-def summary(info: dict[str, Any]) -> dict[str, object]:
-    """Word `Catalog.info` for people."""
-    holds = info["holds"]
-    if info["unfinished"]:
-        holds += " (a build is unfinished)"
-    couplings = f"{info['couplings']:,}"
-    if info["couplings"]:
-        factors = counted(info["factors"], "isoscalar factor")
-        couplings += f" ({info['holds_couplings']}), with {factors}"
-    return {
-        "path": info["path"],
-        "holds": holds,
-        "irreps": f"{info['irreps']:,}",
-        "states": f"{info['states']:,}",
-        "couplings": couplings,
-        "size": format_size(info["size"]),
-        "worst residual": f"{info['max_error']:.2g}",
-        "format version": info["format_version"],
-        "fingerprint": info["fingerprint"],
-    }

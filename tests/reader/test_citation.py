@@ -1,12 +1,15 @@
 """Citing the numbers that were used."""
 
 import hashlib
+import json
 import re
 import shutil
+import subprocess
+from pathlib import Path
 
 import pytest
 
-from catalog import Catalog, NotFoundError, __version__, build, pack
+from catalog import Catalog, NotFoundError, __version__, build, cite, pack
 from tests.support import sql
 
 
@@ -23,12 +26,12 @@ def test_the_citation_has_the_paper_and_this_release(built):
     rows = sql(built, "SELECT p, q, fingerprint FROM irreps WHERE name IN ('8', '10') ORDER BY p")
     lines = "".join("{} {} {}\n".format(*row) for row in rows)
     assert field(bibtex, "fingerprint") == hashlib.sha256(lines.encode()).hexdigest()
-    assert field(bibtex, "fingerprint") in field(bibtex, "note")
+    assert field(bibtex, "fingerprint") in field(bibtex, "note").replace(r"\allowbreak ", "")
 
 
 @pytest.mark.parametrize(
     "selection",
-    [{}, {"irreps": ["15bar"], "max_level": 2}, {"max_coupling_level": 1, "couplings": ["15x8"]}],
+    [{}, {"irreps": ["15bar"], "max_level": 2}, {"max_coupling_level": 1, "couplings": ["8x15"]}],
 )
 def test_the_fingerprint_is_the_archives_and_survives_growth(coupled, selection):
     cat = Catalog(shutil.copytree(coupled, "mine"))
@@ -56,3 +59,93 @@ def test_the_fingerprint_is_the_archives_and_survives_growth(coupled, selection)
 def test_what_the_catalog_lacks_cannot_be_cited(coupled, selection):
     with pytest.raises(NotFoundError, match="su3cat build"):
         Catalog(coupled).cite(**selection)
+
+
+def test_the_one_build_command_of_the_error_makes_the_citation_possible(su3cat):
+    words = "9,1 8 --max-level 6 --couplings 1 --coupling 10x8"
+    error = su3cat(f"cite {words}", 1).err
+    [command] = re.findall(r"su3cat (build .*)", error)
+    assert command == "build 9,1 --max-level 6 --couplings 1 --coupling 1,1x3,0"
+    su3cat(f"{command} -j 1")
+    assert su3cat(f"cite {words}").out == su3cat(f"cite {words} --generate").out
+
+
+@pytest.mark.parametrize(
+    "chosen",
+    [
+        {"irreps": ["6bar"], "max_level": 1, "basis": "cartesian"},
+        {"max_coupling_level": 1, "couplings": ["15x8", "8x8"], "convention": "pdg"},
+    ],
+)
+def test_computed_numbers_are_cited_as_stored_ones_are(coupled, chosen):
+    assert cite(**chosen) == Catalog(coupled).cite(**chosen)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "words"),
+    [
+        ({"irreps": ["10bar"]}, "0,3 --basis paper"),
+        ({"irreps": ["10bar"], "convention": "pdg"}, "0,3 --basis de-swart"),
+        ({"couplings": ["8x3"]}, "--coupling 1,1x1,0 --basis paper --convention catalog"),
+        (
+            {"couplings": ["8x3", "3x8"], "basis": "de-swart"},
+            "--coupling 1,0x1,1 --coupling 1,1x1,0 --basis de-swart --convention de-swart",
+        ),
+        (
+            {"max_coupling_level": 1, "couplings": ["3x3bar"], "convention": "draayer-akiyama"},
+            "--couplings 1 --basis de-swart --convention draayer-akiyama",
+        ),
+    ],
+)
+def test_the_command_names_all_that_changes_signs(chosen, words):
+    assert field(cite(**chosen), "command").startswith(f"su3cat export {words} --generate -o ")
+
+
+def test_signs_change_neither_the_fingerprint_nor_the_selection():
+    one, other = cite(couplings=["3x8"]), cite(couplings=["8x3"], basis="de-swart")
+    assert field(one, "note") != field(other, "note")
+    assert field(one, "fingerprint") == field(other, "fingerprint")
+    assert field(one, "selection") == field(other, "selection") == "--coupling 1,0x1,1"
+
+
+def test_the_note_keeps_tex_from_joining_two_hyphens():
+    note = field(cite(max_level=1), "note")
+    assert r"\texttt{su3cat export -{}-max-level 1 -{}-basis paper" in note and "--" not in note
+
+
+def test_with_no_catalog_and_no_selection_the_software_is_cited_alone(su3cat, monkeypatch):
+    monkeypatch.delenv("SU3_CATALOG")
+    printed = su3cat("cite --json")
+    cited = json.loads(printed.out)
+    assert (cited["fingerprint"], cited["bibtex"], printed.err) == (None, cite(), "")
+    assert "@misc{su3catalog," in cite() and "note" not in cite()
+    assert "de-swart" in field(cite(convention="pdg"), "note")
+
+
+def test_what_the_default_catalog_lacks_is_computed(su3cat, monkeypatch):
+    monkeypatch.delenv("SU3_CATALOG")
+    build(max_level=1, jobs=1)
+    printed = su3cat("cite 3 27")
+    assert printed.out == cite(irreps=["3", "27"]) and "computed" in printed.err
+
+
+def has_revtex():
+    tools = map(shutil.which, ["kpsewhich", "pdflatex", "bibtex", "pdftotext"])
+    return all(tools) and not subprocess.run(["kpsewhich", "revtex4-2.cls"], check=False).returncode
+
+
+@pytest.mark.skipif(not has_revtex(), reason="needs LaTeX with revtex, and pdftotext")
+def test_two_columns_hold_the_citation_and_its_command_can_be_copied():
+    bibtex = cite(irreps=["8"], couplings=["10x8"], convention="draayer-akiyama")
+    Path("refs.bib").write_text(bibtex)
+    Path("paper.tex").write_text(
+        r"\documentclass[aps,prd,twocolumn]{revtex4-2}"
+        r"\begin{document}Text\nocite{*}\bibliography{refs}\end{document}"
+    )
+    for tool in ("pdflatex", "bibtex", "pdflatex"):
+        subprocess.run([tool, "paper"], check=True, stdin=subprocess.DEVNULL)
+    assert "Overfull" not in Path("paper.log").read_text("latin-1")
+    assert not re.search("Warning.*su3catalog", Path("paper.blg").read_text())
+    page = subprocess.check_output(["pdftotext", "-raw", "paper.pdf", "-"], encoding="utf-8")
+    assert f" {field(bibtex, 'command')} " in " ".join(page.split())
+    assert field(bibtex, "fingerprint") in "".join(page.split())

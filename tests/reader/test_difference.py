@@ -20,7 +20,7 @@ from catalog.reader.difference import diff
 from catalog.store.entries import CouplingEntry, IrrepEntry
 from catalog.store.inventory import in_ranges
 from tests.store.index.test_strangers import ENDLESS, change, reseal
-from tests.support import irreps_up_to, sql
+from tests.support import irreps_up_to, posix, sql
 
 
 def test_each_side_may_be_a_catalog_a_folder_an_archive_or_a_lone_index(coupled):
@@ -92,6 +92,12 @@ def test_nobody_is_told_to_repair_a_lone_index(folder, built, spoil, error):
         with pytest.raises(error, match=r"index\.sqlite|theirs\.db") as raised:
             diff(built, side)
         assert "repair" not in str(raised.value)
+
+
+@posix
+def test_escapes_in_a_name_are_spelled_out(built):
+    name = shutil.copy(built / "index.sqlite", "\x1b[2Jtheirs.db")
+    assert str(diff(name, name)).startswith(r"\x1b[2Jtheirs.db and \x1b[2Jtheirs.db hold")
 
 
 def test_a_side_that_is_no_catalog_is_an_error(built):
