@@ -1,7 +1,7 @@
 """Elements of the group: 3×3 special unitary matrices U, with rows in Gell-Mann's order (u, d, s).
 
-Here they are checked, made from angles and factored into rotations of two spins, and their
-characters are found. `wigner_d` has their matrices in an irrep.
+Here they are checked, made from angles and factored into rotations of two spins.
+`matrices.wigner_d` has their matrices in an irrep, and `irreps.characters` the traces of those.
 """
 
 import math
@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from catalog.errors import InputError
 from catalog.su3.arrays import Complexes, Floats
-from catalog.su3.irreps.weights import to_labels
 
 # Room for single precision, or six typed digits, and a few products of such matrices.
 _TOLERANCE = 5e-6
@@ -151,26 +150,3 @@ def factorize(u: Complexes) -> SpinRotations:
     middle = Euler(zero, 2 * tilt, zero)
     right = _euler(first_row[:, 0], first_row[:, 1])
     return SpinRotations(eta, left, middle, right)
-
-
-def character(p: int, q: int, U: ArrayLike) -> Complexes:
-    """Return the trace of D(U) in the irrep (p,q).
-
-    It is the sum of the T-spin characters of the multiplets (a, b), each times its phase in Y.
-    Unlike Weyl's formula it has no quotient, so repeated eigenvalues are no special case.
-    """
-    angles = np.angle(np.linalg.eigvals(special_unitary(U, p, q)))
-    # U is conjugate to exp(2iθ·T3 + iη·3Y).
-    theta = (angles[..., :1] - angles[..., 1:2]) / 2
-    eta = (angles[..., :1] + angles[..., 1:2]) / 2
-    # By 2s, the character of spin s: the sum of 2 cos(nθ) over n = 2s, 2s − 2, …, with 1 for n = 0.
-    spin = 2 * np.cos(np.arange(p + q + 1) * theta)
-    spin[..., 0] = 1
-    for parity in (0, 1):
-        spin[..., parity::2] = np.cumsum(spin[..., parity::2], axis=-1)
-    total = np.zeros(angles.shape[:-1], np.complex128)
-    b = np.arange(q + 1)
-    for a in range(p + 1):
-        two_s, three_y = to_labels(p, q, np.full_like(b, a), b)
-        total += (spin[..., two_s] * np.exp(1j * three_y * eta)).sum(axis=-1)
-    return total[()]  # a scalar for a single U

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from catalog.errors import InputError
 from catalog.limits import check_level
 from catalog.su3.arrays import Complexes
-from catalog.su3.group import character
 from catalog.su3.irreps import names, products, young
+from catalog.su3.irreps.characters import character
 from catalog.su3.irreps.labels import as_int
 from catalog.su3.irreps.weights import angular_momenta, check_listable, to_labels, weight_counts
 from catalog.text import html_table
