@@ -1,7 +1,6 @@
 """What each unit of work takes in time and memory, for the estimates that a `Budget` judges.
 
 The times are those of one core of the machine on the performance page, to about a factor of two.
-Raising a rate refuses requests that a release accepted, so `tests/test_limits.py` pins them.
 A rate that is a dictionary is looked up by whether the numbers are exact.
 """
 

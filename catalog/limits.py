@@ -1,10 +1,15 @@
-"""The limits beyond which a request is refused, and the budget that holds work to them."""
+"""The limits beyond which a request is refused, and the budget that holds work to them.
+
+The environment variables SU3_MAX_GB and SU3_MAX_MINUTES set those of memory and of time. They are
+read at each request, so a running program may change them.
+"""
 
 import math
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from catalog.errors import LimitError, OutOfMemoryError
+from catalog.errors import InputError, LimitError, OutOfMemoryError
 from catalog.progress import Progress
 from catalog.text import format_size
 
@@ -12,8 +17,32 @@ MAX_LEVEL = 500
 MAX_FACTORS = 10**8
 MAX_COUPLING_LEVEL = 21  # the largest K for which every product of p+q ≤ K is within that
 MAX_SO3_LEVEL = 30  # as far as `scripts/benchmark --only so3` has compared every irrep
-MAX_BYTES = 4 * 2**30
-MAX_SECONDS = 600
+
+_USUAL_GB = 4
+_USUAL_MINUTES = 10
+
+
+def _setting(variable: str, usual: float, unit: str) -> float:
+    """Read a limit from an environment variable. One that is empty counts as unset."""
+    text = os.environ.get(variable, "").strip()
+    try:
+        value = float(text) if text else usual
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise InputError(
+            f"{variable}={text!r} is no limit. Set it to a plain number of {unit} above 0, such as "
+            f"{4 * usual}, or unset it to get {usual}"
+        )
+    return value
+
+
+def _max_minutes() -> float:
+    return _setting("SU3_MAX_MINUTES", _USUAL_MINUTES, "minutes")
+
+
+def _how_to_raise(variable: str) -> str:
+    return f"To raise the limit, set the environment variable {variable}"
 
 
 def check_level(level: int, what: object) -> None:
@@ -26,8 +55,12 @@ def check_level(level: int, what: object) -> None:
 
 def check_memory(size: int, what: str, hint: str) -> None:
     """Refuse `what` if its `size` in bytes is over the limit. `hint` says what to do instead."""
-    if size > MAX_BYTES:
-        raise LimitError(f"{what} would take {format_size(size)}, over the limit of 4 GiB. {hint}")
+    limit = _setting("SU3_MAX_GB", _USUAL_GB, "GiB")
+    if size > limit * 2**30:
+        raise LimitError(
+            f"{what} would take {format_size(size)}, over the limit of {limit:g} GiB. {hint}. "
+            + _how_to_raise("SU3_MAX_GB")
+        )
 
 
 class Budget:
@@ -40,23 +73,26 @@ class Budget:
     >>> budget.add_time(500)
     >>> budget.add_time(500)  # doctest: +ELLIPSIS
     Traceback (most recent call last):
-    catalog.errors.LimitError: This table would take 17 minutes or more, ... Choose fewer irreps
+    catalog.errors.LimitError: This table would take 17 minutes or more, ... SU3_MAX_MINUTES
     """
 
     def __init__(self, what: str, hint: str) -> None:
         self.what = what
         self.hint = hint
         self.seconds = 0.0
-        self._limit: float = MAX_SECONDS
+        self._limit = 60 * _max_minutes()
         self._counting_verb: str | None = None
         self._seconds_done = 0.0
         self._progress: Progress | None = None
 
     @classmethod
     def for_counting(cls, what: str, verb: str, hint: str, seconds: float) -> "Budget":
-        """A budget of a few `seconds`, for counting irreps, which should never keep one waiting."""
+        """Make a budget of a few `seconds` for counting irreps, which should keep nobody waiting.
+
+        Raising the limit of time raises these seconds by the same factor.
+        """
         budget = cls(what, hint)
-        budget._limit = seconds
+        budget._limit = seconds * max(1, _max_minutes() / _USUAL_MINUTES)
         budget._counting_verb = verb
         return budget
 
@@ -64,7 +100,10 @@ class Budget:
         """Add an estimate for one core."""
         self.seconds += seconds
         if self.seconds > self._limit:
-            raise LimitError(f"{self.what} would take {self._too_long()}. {self.hint}")
+            raise LimitError(
+                f"{self.what} would take {self._too_long()}. {self.hint}. "
+                + _how_to_raise("SU3_MAX_MINUTES")
+            )
 
     def check_memory(self, size: float, what: str | None = None) -> None:
         """Refuse a peak of `size` bytes, for the request or for the part of it named `what`."""
@@ -93,9 +132,21 @@ class Budget:
     def _too_long(self) -> str:
         if self._counting_verb is not None:
             return f"too long to {self._counting_verb}"
-        minutes = math.ceil(self.seconds / 60)
-        time = f"{minutes:,} minutes" if minutes < 300 else f"{minutes // 60:,} hours"
-        return f"{time} or more, over the limit of about ten minutes"
+        limit = _max_minutes()
+        allowed = "ten minutes" if limit == _USUAL_MINUTES else _duration(self._limit)
+        return f"{_duration(self.seconds)} or more, over the limit of about {allowed}"
+
+
+def _duration(seconds: float) -> str:
+    """Write a time in the unit that suits it.
+
+    >>> _duration(0.6), _duration(1000), _duration(10**6)
+    ('0.6 s', '17 minutes', '277 hours')
+    """
+    if seconds < 120:
+        return f"{seconds:.3g} s"
+    minutes = math.ceil(seconds / 60)
+    return f"{minutes:,} minutes" if minutes < 300 else f"{minutes // 60:,} hours"
 
 
 @contextmanager

@@ -4,7 +4,10 @@ import pytest
 from scipy.sparse import identity, kron
 
 from catalog import (
+    InputError,
+    Irrep,
     LimitError,
+    costs,
     couple,
     couple_many,
     decompose,
@@ -95,3 +98,41 @@ def test_large_matrices_and_states_are_refused(kind):
     request, refused = WITHOUT_PROGRESS[kind]
     with pytest.raises(LimitError):
         request(refused)
+
+
+def test_the_environment_sets_the_limit_of_memory(monkeypatch):
+    rep = generate(5, 5)  # its eight dense matrices take 5.97 MB, or 0.00556 GiB
+    monkeypatch.setenv("SU3_MAX_GB", "0.0055")
+    with pytest.raises(LimitError, match=r"6\.0 MB, over the limit of 0\.0055 GiB.*SU3_MAX_GB$"):
+        rep.F(dense=True)
+    for enough in ("0.0056", ""):
+        monkeypatch.setenv("SU3_MAX_GB", enough)
+        assert rep.F(dense=True).nbytes == 8 * 216**2 * 16
+
+
+def test_the_environment_sets_the_limit_of_time(monkeypatch):
+    request, refused = WITH_PROGRESS["R table"]
+    with pytest.raises(LimitError, match=r"about ten minutes.*SU3_MAX_MINUTES$"):
+        request(refused)
+    monkeypatch.setenv("SU3_MAX_MINUTES", "1e6")
+    with pytest.raises(pytest.fail.Exception, match="The work began"):
+        request(refused)
+    monkeypatch.setenv("SU3_MAX_MINUTES", "0.01")
+    with pytest.raises(LimitError, match=r"limit of about 0\.6 s.*SU3_MAX_MINUTES$"):
+        request(10)
+
+
+def test_the_few_seconds_for_counting_rise_with_the_limit_of_time(monkeypatch):
+    monkeypatch.setattr(costs, "SECONDS_PER_COUNTING_STEP", 1.0)
+    with pytest.raises(LimitError, match=r"too long.*SU3_MAX_MINUTES$"):
+        Irrep(1, 0) ** 3
+    monkeypatch.setenv("SU3_MAX_MINUTES", "1000")
+    assert (Irrep(1, 0) ** 3)["8"] == 2
+
+
+@pytest.mark.parametrize("variable", ["SU3_MAX_GB", "SU3_MAX_MINUTES"])
+@pytest.mark.parametrize("value", ["16G", "1,5", "0", "-1", "nan", "inf"])
+def test_a_limit_that_is_no_positive_number_is_an_error_that_names_it(variable, value, monkeypatch):
+    monkeypatch.setenv(variable, value)
+    with pytest.raises(InputError, match=f"^{variable}='{value}' is no limit"):
+        symbol_table("R", ["3"])
