@@ -22,6 +22,7 @@ BASES = {
     "de-swart": "de Swart's basis",
     "cartesian": "the Cartesian basis",
 }
+_MIRRORED_FOR_CONJUGATES = ("paper", "cartesian")
 
 
 class Multiplets(NamedTuple):
@@ -96,22 +97,36 @@ def count_multiplets(p: Ints, q: Ints, two_s: int | None, three_y: int | None) -
     return np.where(remainder == 0, np.maximum(high - low + 1, 0), 0)
 
 
-def states_of(found: Multiplets, two_sigma: Ints | None = None) -> States:
-    """Every state of the multiplets or, given `two_sigma`, one state of each."""
+def multiplets_in_basis(found: Multiplets, basis: str) -> Multiplets:
+    """Give sorted multiplets of the paper's basis their first rows in another, and sort them anew.
+
+    The rows of their irreps must have labels in that basis.
+    """
+    if basis == "paper":
+        return found
+    p, q, two_s, three_y, _ = found
+    a, b = from_labels(p, q, two_s, three_y)
+    rises = _first_sigma_sign(found, basis) < 0
+    first = np.where(rises, _first_gt_row(q, p, b, a), _first_gt_row(p, q, a, b))
+    return found._replace(first_row=first).take(np.lexsort((first, q, p)))
+
+
+def states_of(found: Multiplets, two_sigma: Ints | None = None, basis: str = "paper") -> States:
+    """List every state of multiplets in `basis` or, given `two_sigma`, one state of each."""
     if two_sigma is None:
         sizes = found.two_s + 1
         found = Multiplets(*(np.repeat(column, sizes) for column in found))
         offset = ranges(0, sizes)
-        two_sigma = _first_sigma_sign(found) * (found.two_s - 2 * offset)
+        two_sigma = _first_sigma_sign(found, basis) * (found.two_s - 2 * offset)
     else:
-        offset = np.asarray((found.two_s - _first_sigma_sign(found) * two_sigma) // 2)
+        offset = np.asarray((found.two_s - _first_sigma_sign(found, basis) * two_sigma) // 2)
     labels = Labels(found.two_s / 2, two_sigma / 2, (found.three_y - two_sigma) / 4)
     return state_table(found.p, found.q, labels, found.first_row + offset)
 
 
-def _first_sigma_sign(found: Multiplets) -> Ints:
-    """A multiplet starts at σ = s if p ≥ q, and at σ = −s otherwise."""
-    return np.where(found.p >= found.q, 1, -1)
+def _first_sigma_sign(found: Multiplets, basis: str) -> Ints:
+    """Return −1 for the multiplets that start at σ = −s, as `sigma_rises` says, and otherwise 1."""
+    return np.where((found.q > found.p) & (basis in _MIRRORED_FOR_CONJUGATES), -1, 1)
 
 
 def basis_named(text: object) -> str:
@@ -138,7 +153,7 @@ def check_labels(irrep: Irrep, basis: str) -> None:
 
 def sigma_rises(irrep: Irrep, basis: str) -> bool:
     """Whether the rows are those of (q,p) with σ and Y negated, so that σ rises in a multiplet."""
-    return irrep.q > irrep.p and basis in ("paper", "cartesian")
+    return irrep.q > irrep.p and basis in _MIRRORED_FOR_CONJUGATES
 
 
 def rows_and_signs(irrep: Irrep, basis: str, a: Ints, b: Ints, step: Ints) -> tuple[Ints, Ints]:
