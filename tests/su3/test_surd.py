@@ -1,10 +1,11 @@
 """Exact roots, against SymPy's arithmetic."""
 
+import math
 from fractions import Fraction
 
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catalog import CatalogError
@@ -51,3 +52,21 @@ def test_both_printed_styles_read_back_as_the_number(square, imaginary):
     notation = {"root": "sqrt({})", "unit": "I", "times": "*"}
     for text in (x.root_text(**notation), x.radical_text(**notation)):
         assert sympy.sympify(text) == x.sympy()
+
+
+def sympys_own(top, bottom, imaginary):
+    root = sympy.sqrt(sympy.Rational(abs(top), bottom)) * (sympy.I if imaginary else 1)
+    return -root if top < 0 else root
+
+
+# Small primes, and primes on both sides of those that we try and of those that SymPy tries.
+PRIMES = [2, 3, 5, 7, 43, 499, 503, 509, 32749, 32771, 1000003, 2**61 - 1]
+products = st.lists(st.sampled_from(PRIMES), max_size=4).map(math.prod)
+
+
+@settings(max_examples=200)
+@given(products, products, products, st.sampled_from([-1, 0, 1]), st.booleans())
+def test_a_surd_becomes_the_very_expression_that_sympy_would_build(a, b, c, sign, imaginary):
+    for top, bottom in ((sign * a, b), (sign * a * c * c, b)):
+        ours, theirs = Surd(top, bottom, imaginary).sympy(), sympys_own(top, bottom, imaginary)
+        assert ours == theirs and ours.args == theirs.args and ours - theirs == 0

@@ -12,13 +12,14 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from catalog.errors import CatalogError, DamagedError, require
 from catalog.limits import MAX_LEVEL
-from catalog.su3.arrays import Complexes, Floats, Ints, Objects
+from catalog.su3.arrays import Complexes, Floats, Ints, Mask, Objects
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -68,11 +69,11 @@ class Surd:
         return -self if self.imaginary else self
 
     def split(self) -> tuple[int, int, int]:
-        """(n, r, d) for which the number, without its i, is n·√r/d in lowest terms.
+        """Find (n, r, d) for which the number, without its i, is n·√r/d in lowest terms.
 
-        Only the squares of the primes that occur in generators are taken out of the root.
+        The square of a prime beyond those that occur in generators may stay in the root.
         """
-        return _split(self.top, self.bottom)
+        return _split(self.top, self.bottom)[:3]
 
     def sympy(self) -> Expr:
         return _as_sympy(self.top, self.bottom, self.imaginary)
@@ -209,33 +210,60 @@ def _digits(number: int) -> str:
 
 
 @lru_cache(maxsize=2**16)
-def _split(top: int, bottom: int) -> tuple[int, int, int]:
-    """√(top/bottom) = √(top·bottom)/bottom = outside·√(inside·rest)/bottom."""
-    if top == 0:
-        return 0, 1, 1
-    rest = abs(top) * bottom
+def _without_squares(number: int) -> tuple[int, int, bool]:
+    """Find n and r with √number = n·√r, and say whether r is known to have no square factor."""
+    rest = number
     outside = inside = 1
     for prime in _PRIMES:
-        if prime * prime > rest:
-            break
+        if prime * prime > rest:  # so the rest is 1 or a prime
+            return outside, inside * rest, True
         while rest % (prime * prime) == 0:
             rest //= prime * prime
             outside *= prime
         if rest % prime == 0:
             rest //= prime
             inside *= prime
-    common = math.gcd(outside, bottom)
-    sign = -1 if top < 0 else 1
-    return sign * outside // common, inside * rest, bottom // common
+    root = math.isqrt(rest)
+    if root * root == rest:  # as in most Clebsch–Gordan coefficients
+        return outside * root, inside, True
+    return outside, inside * rest, rest < _PRIMES[-1] ** 3
+
+
+def _split(top: int, bottom: int) -> tuple[int, int, int, bool]:
+    """Write ±√(|top|/bottom), in lowest terms, as n·√r/d. Say too whether r is square-free."""
+    if top == 0:
+        return 0, 1, 1, True
+    above, root_above, top_is_done = _without_squares(abs(top))
+    below, root_below, bottom_is_done = _without_squares(bottom)
+    numerator = -above if top < 0 else above
+    return numerator, root_above * root_below, below * root_below, top_is_done and bottom_is_done
 
 
 @lru_cache(maxsize=2**14)
 def _as_sympy(top: int, bottom: int, imaginary: bool) -> Expr:
-    sympy = require("sympy", "exact")
-    root = sympy.sqrt(sympy.Rational(abs(top), bottom))
+    """Build the very expression that SymPy's `sqrt` gives, without letting it factor again."""
+    sympy = _sympy()
+    numerator, radicand, denominator, is_square_free = _split(top, bottom)
+    if not is_square_free:
+        root = sympy.sqrt(sympy.Rational(abs(top), bottom)) * (sympy.I if imaginary else 1)
+        return -root if top < 0 else root
+    # SymPy orders a product's factors in this way, and leaves out a 1.
+    factors = [] if numerator == denominator else [sympy.Rational(numerator, denominator)]
     if imaginary:
-        root *= sympy.I
-    return -root if top < 0 else root
+        factors.append(sympy.I)
+    if radicand != 1:
+        factors.append(_root_of_square_free(radicand))
+    return sympy.Mul(*factors, evaluate=False)
+
+
+@lru_cache(maxsize=2**14)
+def _root_of_square_free(radicand: int) -> Expr:
+    sympy = _sympy()
+    return sympy.Pow(sympy.Integer(radicand), sympy.S.Half, evaluate=False)
+
+
+def _sympy() -> ModuleType:
+    return require("sympy", "exact")
 
 
 def radicals(surds: Objects) -> Objects:
@@ -251,7 +279,7 @@ def sparse_radicals(
     """SymPy's matrix with these entries."""
     places = zip(rows.tolist(), columns.tolist(), strict=True)
     entries = dict(zip(places, radicals(surds), strict=True))
-    return require("sympy", "exact").SparseMatrix(*shape, entries)
+    return _sympy().SparseMatrix(*shape, entries)
 
 
 def squares(values: Floats, two_s_row: Ints, two_s_column: Ints) -> tuple[Ints, Ints, Ints]:
@@ -282,8 +310,18 @@ def entries_in_chunks(matrix: csr_array) -> Iterator[tuple[Ints, Ints, Floats | 
         yield rows, matrix.indices[span], matrix.data[span]
 
 
-def exact_entries(name: str, matrix: csr_array, two_s: Ints) -> Iterator[tuple[int, int, Surd]]:
-    """(row, column, value) of the nonzero entries of a generator, in row order."""
+class SignedSquares(NamedTuple):
+    """Entries ±√(|top|/bottom), times i where `imaginary`. They need not be in lowest terms."""
+
+    rows: Ints
+    columns: Ints
+    top: Ints
+    bottom: Ints
+    imaginary: Mask
+
+
+def signed_squares(name: str, matrix: csr_array, two_s: Ints) -> Iterator[SignedSquares]:
+    """Read the exact values of a generator's nonzero entries, in order and a few rows at a time."""
     for rows, columns, data in entries_in_chunks(matrix):
         imaginary = data.imag != 0  # no entry has both parts
         values = np.where(imaginary, data.imag, data.real)
@@ -299,7 +337,13 @@ def exact_entries(name: str, matrix: csr_array, two_s: Ints) -> Iterator[tuple[i
                     f"{name}[{rows[wrong[0]]}, {columns[wrong[0]]}] is no rounded radical, so "
                     "these are not our numbers. Run su3cat repair on the catalog they came from"
                 )
-        for i, j, a, b, times_i in np.stack([rows, columns, top, bottom, imaginary], 1).tolist():
+        yield SignedSquares(rows, columns, top, bottom, imaginary)
+
+
+def exact_entries(name: str, matrix: csr_array, two_s: Ints) -> Iterator[tuple[int, int, Surd]]:
+    """Give (row, column, value) of the nonzero entries of a generator, in row order."""
+    for chunk in signed_squares(name, matrix, two_s):
+        for i, j, a, b, times_i in np.stack(chunk, 1).tolist():
             yield i, j, _shared_surd(a, b, bool(times_i))
 
 
