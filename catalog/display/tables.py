@@ -17,10 +17,6 @@ ITEMS_AT_ONCE = 2**12
 _Item = TypeVar("_Item")
 
 
-def has_root_sign() -> bool:
-    return True
-
-
 def row_format(widths: Iterable[int], *, left: Container[int] = (), gap: int = GAP) -> str:
     """Make the %-format of a row: the columns numbered in `left` go left, and the others right.
 
