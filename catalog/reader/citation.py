@@ -6,6 +6,7 @@ from textwrap import wrap
 from typing import NamedTuple
 
 from catalog.errors import NotFoundError
+from catalog.limits import Budget
 from catalog.progress import ProgressLike, reporting
 from catalog.store.entries import CouplingEntry, Records, catalog_fingerprint
 from catalog.store.folder import Folder
@@ -31,6 +32,8 @@ _SOFTWARE = {
     "version": __version__,
 }
 _DIGITS_UNBROKEN = 8  # of a printed fingerprint
+# Computing an entry is about a quarter of the work of building it, whose unit is a microsecond.
+_SECONDS_PER_WORK = 0.25e-6
 
 
 def cite(
@@ -76,7 +79,7 @@ def cite(
     Raises
     ------
     LimitError
-        If an entry is larger than a catalog allows.
+        If an entry is larger than a catalog allows, or if computing them all would take too long.
 
     See Also
     --------
@@ -99,6 +102,8 @@ def cite(
     )
     if not chosen:
         return _software_alone(signs)
+    budget = Budget("Computing this fingerprint", "Build a catalog of these entries, and cite that")
+    budget.add_time(_SECONDS_PER_WORK * sum(entry.cost.work for entry in chosen.entries()))
     with reporting(progress, "computing") as report:
         fingerprint = chosen.fingerprint({}, report)
     return _citation(chosen, fingerprint, signs)

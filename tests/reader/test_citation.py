@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from catalog import Catalog, NotFoundError, __version__, build, cite, pack
+from catalog import Catalog, LimitError, NotFoundError, __version__, build, cite, pack
 from tests.support import sql
 
 
@@ -127,6 +127,11 @@ def test_what_the_default_catalog_lacks_is_computed(su3cat, monkeypatch):
     build(max_level=1, jobs=1)
     printed = su3cat("cite 3 27")
     assert printed.out == cite(irreps=["3", "27"]) and "computed" in printed.err
+
+
+def test_a_selection_that_would_take_hours_to_compute_is_refused():
+    with pytest.raises(LimitError, match="Build a catalog"):
+        cite(max_level=300)
 
 
 def has_revtex():
