@@ -11,7 +11,7 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catalog import CatalogWarning, InputError, Irrep, generate
+from catalog import InputError, Irrep, generate
 from catalog.su3.irreps.labels import as_int, doubled, doubled_spin, tripled
 from catalog.su3.irreps.parsing import as_irrep, as_irreps
 
@@ -56,7 +56,6 @@ def test_two_numbers_are_a_pair_but_ambiguous_as_a_list_of_irreps():
         "−3/2",
         " - 3 / 2",
         "-1.50",
-        "−1½",
     ],
 )
 def test_half_integers_are_read_as_people_type_them(value):
@@ -72,7 +71,7 @@ def test_a_label_is_never_rounded(value):
 
 
 def test_thirds_are_exact_fractions_or_their_nearest_floats():
-    assert {tripled(y, "y") for y in (-4 / 3, "-4/3", repr(-4 / 3), -1 - 1 / 3, "-1⅓")} == {-4}
+    assert {tripled(y, "y") for y in (-4 / 3, "-4/3", repr(-4 / 3), -1 - 1 / 3)} == {-4}
     with pytest.raises(InputError, match="1/3"):
         tripled(-1.333, "y")
 
@@ -84,33 +83,24 @@ def test_octet_times_octet():
 
 def test_a_product_finds_its_terms_in_any_spelling():
     product = Irrep(1, 1) * Irrep(1, 1)
-    for terms in (product, product.copy(), copy.copy(product), copy.deepcopy(product)):
+    for terms in (product, pickle.loads(pickle.dumps(product)), copy.deepcopy(product)):
         for octet in ("8", "octet", 8, (1, 1), [2, 1, 0], np.array([1, 1])):
             assert octet in terms and terms.get(octet, 0) == terms[octet] == 2
     assert "10bar" in product.keys() and "3" not in product.keys()  # noqa: SIM118
-    assert (product.get("3", 0), product.get(None), "6" in product) == (0, None, False)
+    assert (product.get("3", 0), product.get("3"), "6" in product) == (0, None, False)
     assert (Irrep(600, 0) * Irrep(1, 0))["601,0"] == Irrep(1, 0).symmetric_power(2)["6"] == 1
     with pytest.raises(KeyError):
         product["3"]
-    with pytest.warns(CatalogWarning, match="copies"):
-        product.get("8_1", 0)
-    assert product.pop("27") == 1 and next(reversed(product.keys())) == Irrep(0, 3)
-
-
-def test_a_number_of_another_type_never_passes_for_an_absent_term():
-    product = Irrep(1, 1) * Irrep(1, 1)
     assert product.get(sympy.Integer(8), 0) == 2
-    with pytest.warns(CatalogWarning):
-        product.get(8.0, 0)
 
 
-def test_a_term_is_changed_in_any_spelling_and_other_keys_stay_as_given():
-    product = Irrep(1, 1) * Irrep(1, 1)
-    product["8"] -= 1
-    assert product.setdefault("27", 0) == 1
-    assert list(product.values()) == [1] * 5
-    product["total"] = 56
-    assert list(product)[-1] == "total" and product["total"] == 56
+def test_a_product_is_read_only_and_equals_its_dictionary():
+    product = Irrep(1, 0) ** 2
+    with pytest.raises(TypeError):
+        product["6"] = 2
+    expected = {Irrep(0, 1): 1, Irrep(2, 0): 1}
+    assert dict(product) == product == expected == Counter(product)
+    assert repr(product) == repr(expected)
 
 
 def test_a_factor_has_any_spelling_but_a_bare_number():

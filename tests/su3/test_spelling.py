@@ -1,115 +1,37 @@
 """Irreps, products and names in writing: what is read, and what is refused."""
 
+import re
+
 import pytest
 
-from catalog import CatalogWarning, InputError, Irrep, LimitError, NotFoundError, build, generate
-from catalog.su3.irreps.parsing import as_irrep, factors_in, notes_on_names, term_in
+from catalog import InputError, Irrep, LimitError, NotFoundError, build, generate
+from catalog.display.irreps import notes_on_names
+from catalog.su3.irreps.parsing import as_irrep, factors_in, term_in
 from catalog.su3.matrices.bases import basis_named
 from catalog.su3.matrices.operators import matrix_name
+from tests.su3.spellings import AMBIGUOUS, READ, REFUSED
 
 
-@pytest.mark.parametrize(
-    ("pair", "spellings"),
-    [
-        (
-            (2, 1),
-            ["2,1", "(2, 1)", "[2,1]", "{2, 1}", "p2q1", "P2Q1", "p=2, q=1", " 2 1 ", "15", "2，1"],
-        ),
-        ((0, 3), ["10bar", "10BAR", "10*", "10 bar", "10-bar", "10b", "1\u03050\u0305"]),
-        ((4, 0), ["15'", "15′", "15’"]),
-        ((0, 4), ["15'bar", "15bar'", "15′*"]),
-        ((1, 1), ["8", "8bar", "\u00a08\n", "octet", "Adjoint", "D(1,1)", "[2,1,0]", "(3, 2, 1)"]),
-        ((1, 1), ["８", "（１，１）", "8-plet", r"$\mathbf{8}$", "{8}", "Ｄ（１，１）"]),
-        (
-            (0, 1),
-            ["anti-3", "anti 3", "antitriplet", "Anti-Fundamental", "triplet*", "3^*", "(1,0)*"],
-        ),
-        (
-            (0, 1),
-            [r"\bar{3}", r"\bar 3", r"$\overline{\mathbf{3}}$", r"\mathbf{\bar{3}}", "[1,1,0]"],
-        ),
-        ((0, 4), [r"\overline{15}^{\prime}", r"\overline{15'}", "anti-15'"]),
-        ((14, 0), ["120''", '120"', "120″"]),
-    ],
-)
-def test_irreps_are_read_as_people_type_them(pair, spellings):
-    assert {Irrep.parse(text) for text in spellings} == {Irrep(*pair)}
+@pytest.mark.parametrize("pair", READ)
+def test_irreps_are_read_as_people_type_them(pair):
+    assert [Irrep.parse(text) for text in READ[pair]] == [Irrep(*pair)] * len(READ[pair])
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "",
-        "7",
-        "0",
-        "8'",
-        "-1,0",
-        "−1,0",
-        "1.5,0",
-        "1,2,3",
-        "2.1",
-        "(2,1",
-        "nonet",
-        "-3",
-        "[1,2,0]",
-        "anti",
-        "octets",
-        "9" * 5000,
-    ],
-)
-def test_what_is_no_irrep_is_refused(text):
-    with pytest.raises(InputError):
-        Irrep.parse(text)
-
-
-@pytest.mark.parametrize(
-    ("pair", "spellings"),
-    [
-        ((2, 1), ["2;1", "2.0, 1.0", "D^{(2,1)}", "p002q001", "(p=2, q=1)", "(1,2)bar", "[3 1 0]"]),
-        ((1, 2), [r"\overline{(2,1)}", "anti-(2,1)", "{2,1}*", "[3,1,0]^*", "{15}*", "15_bar"]),
-        ((0, 1), ["3\u0304", "3¯", "3^{*}", r"3^\ast", r"{\bf \bar3}", "triplet bar", "anti_3"]),
-        ((0, 3), ["anti-10-plet", "10plet*", "antidecuplet", "1\u03040", r"\textbf{10}^*"]),
-        ((0, 14), [r"120^{\prime\prime *}", "120'bar'", "120''b"]),
-        ((1, 0), ["(3bar)*", "𝟑", "(3)"]),
-    ],
-)
-def test_rarer_spellings_are_read_too(pair, spellings):
-    assert [Irrep.parse(text) for text in spellings] == [Irrep(*pair)] * len(spellings)
-
-
-@pytest.mark.parametrize(
-    ("texts", "cause"),
-    [
-        (["3^6", "3^{6}", "3⁶", "8x8", "3⊗3", "1^0"], "product"),
-        (["8₁", "8_1", "8_{1}", "(1,1)₂"], "copies"),
-        (["[2,1^2]", "[2,1²]", "[1^3]", "(2^2,0)"], "Young rows out"),
-        ([r"\bar{\bar{3}}", "anti-3bar", "3**", r"\bar{3}^*", "3\u0304*"], "more than once"),
-        (["1,000"], "1000 or 1,0"),
-        ([r"\mathbf{3}\mathbf{6}", r"1\bar{0}", r"3\bf6", "{3}{6}^*", "octet 1"], "no irrep"),
-        (["triplet6", "3-plet6", "8-", "8_", "8^", "^8", r"\bar{3", "③⑥", "3\u0304\u0304"], "no "),
-        (["(1,1\u0304)", r"\bar{2},1", "2,1bar", "{2,1bar}", "(2,1)'", "(2,1]", "{}"], "no irrep"),
-    ],
-)
-def test_no_part_of_a_text_is_skipped(texts, cause):
-    for text in texts:
+@pytest.mark.parametrize("cause", REFUSED)
+def test_what_is_no_irrep_is_refused_and_no_part_of_it_is_skipped(cause):
+    for text in REFUSED[cause]:
         with pytest.raises(InputError, match=cause):
             Irrep.parse(text)
 
 
-@pytest.mark.parametrize(
-    ("text", "name"),
-    [
-        ("(10)", "10"),
-        ("(01)", "1"),
-        ("[21]", "21"),
-        ("[3]", "3"),
-        ("[210]", "210"),
-        ("(15)*", "15bar"),
-    ],
-)
-def test_a_dimension_that_looks_like_a_pair_or_young_rows_says_how_it_was_read(text, name):
-    with pytest.warns(CatalogWarning, match=f"Write {name} for that"):
-        assert Irrep.parse(text).name == name
+@pytest.mark.parametrize("text", AMBIGUOUS)
+def test_a_dimension_that_looks_like_a_pair_or_young_rows_is_refused_with_both_spellings(text):
+    as_dimension, spelled_out = AMBIGUOUS[text]
+    both = f"Write {re.escape(as_dimension)} .*or {re.escape(spelled_out)}$"
+    for _ in range(2):  # the second time would find a cached answer
+        with pytest.raises(InputError, match=both):
+            generate(text)
+    assert Irrep.parse(as_dimension) != Irrep.parse(spelled_out)
 
 
 def test_a_remembered_irrep_does_not_vouch_for_values_equal_to_it():
@@ -159,7 +81,7 @@ def test_a_subscript_names_a_copy():
         (Irrep(1, 1), 2)
     }
     assert term_in("15'bar_12") == (Irrep(0, 4), 12)
-    assert term_in("10_bar") == (Irrep(0, 3), None)
+    assert term_in("10bar") == (Irrep(0, 3), None)
     for text in ("8_0", "8_s", "8_1_2", "_1", "8_", "8_-1"):
         with pytest.raises(InputError):
             term_in(text)
@@ -192,22 +114,14 @@ def test_a_stored_coupling_has_two_factors(text):
         build("su3", couplings=[text], dry_run=True)
 
 
-@pytest.mark.parametrize("junk", ["junk", "7", 7, (1, -1), 2.5, (1, 2, 3, 4)])
-def test_a_key_that_spells_no_irrep_is_missing_as_in_any_dictionary(junk):
+@pytest.mark.parametrize("junk", ["10abr", "7", "8_1", 7, 8.0, None, (1, -1), (1, 2, 3, 4)])
+def test_a_key_that_spells_no_irrep_never_passes_for_an_absent_term(junk):
     terms = Irrep(1, 1) ** 2
-    for ask, answer in [
-        (lambda: terms.get(junk, 7), 7),
-        (lambda: junk in terms, False),
-        (lambda: junk in terms.keys(), False),  # noqa: SIM118
-        (lambda: terms.pop(junk, 7), 7),
-    ]:
-        with pytest.warns(CatalogWarning):
-            assert ask() == answer
-    for fail in (terms.__getitem__, terms.__delitem__, terms.pop):
-        with pytest.raises(KeyError) as caught:
-            fail(junk)
-        assert isinstance(caught.value, InputError)
-    assert terms == Irrep(1, 1) ** 2
+    for ask in (terms.get, terms.__contains__, terms.keys().__contains__):
+        with pytest.raises(InputError):
+            ask(junk)
+    with pytest.raises(KeyError):
+        terms[junk]
 
 
 def test_only_the_names_that_other_tables_conjugate_get_a_note():

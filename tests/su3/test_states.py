@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from catalog import CatalogWarning, InputError, Irrep, NotFoundError, couple, generate
+from catalog import InputError, Irrep, NotFoundError, couple, generate
 from catalog.su3.matrices.bases import BASES, sign_in
 from catalog.su3.matrices.states import multiplet_in, state_at_row, state_in
 
@@ -25,7 +25,7 @@ def test_every_form_of_a_state_finds_its_pattern(pair, basis):
             np.array([s, sigma, u3]),
             [Fraction(s), str(Fraction(sigma)), np.float32(u3)],
             {"s": s, "sigma": sigma, "y": third},
-            {"Isospin": s, "T3": sigma, "hypercharge": str(third), "y": y},
+            {"s": s, "sigma": sigma, "u3": u3, "y": str(third)},
             dict(zip(state.dtype.names, state.item(), strict=True)),
         ]
         expected = (k - irrep.q, irrep.q - l, k - m)
@@ -63,7 +63,7 @@ def test_a_row_must_be_in_the_irrep():
     [
         ({"s": 1, "sigma": 0, "y": 0, "rho": 2}, "'rho' in"),
         ({"s": 1, "sigma": 0, "y": 0, "u_3": 1}, "is no label"),
-        ({"isospin": 1, "S": 0, "sigma": 0, "y": 0}, "two values for s"),
+        ({"isospin": 1, "sigma": 0, "y": 0}, "s for the isospin"),
         ({"s": 1, "sigma": 0, "y": 0, "u3": 1}, "only one of u3 and y"),
         ({"s": True, "sigma": 0, "y": 0}, "no label"),
         ({"s": 1, "sigma": 0, "y": False}, "no label"),
@@ -82,10 +82,15 @@ def test_a_multiplet_must_hold_the_state_that_names_it():
             multiplet_in(OCTET, {"s": 1, "y": 0} | weight)
 
 
-def test_a_row_of_another_irrep_gives_its_labels_and_a_warning():
-    pion = generate(1, 1).states[6]
-    with pytest.warns(CatalogWarning, match=r"of \(1,1\) was given where one of \(2,2\)"):
-        assert state_in(Irrep(2, 2), pion) == (1, 1, 1)
+def test_a_state_of_another_irrep_is_refused_with_the_spelling_that_takes_its_labels():
+    proton, large = generate(1, 1).states[3], generate(2, 2)
+    with pytest.raises(InputError, match=r"of \(1,1\) was given where one of \(2,2\)") as caught:
+        large.element("T3", proton, proton)
+    advised = eval(str(caught.value).split(": ")[-1])
+    assert advised == {"s": "1/2", "sigma": "1/2", "y": "1"}
+    assert large.element("T3", advised, advised) == 0.5
+    with pytest.raises(InputError, match="was given where"):
+        multiplet_in(Irrep(2, 2), {"p": 1, "q": 1, "s": 1, "y": 0})
 
 
 def test_a_line_of_the_factors_names_its_coupled_multiplet():

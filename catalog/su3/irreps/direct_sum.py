@@ -1,117 +1,77 @@
-"""A direct sum of irreps, as the dictionary of multiplicities that a product gives."""
+"""A direct sum of irreps, as the mapping of multiplicities that a product gives."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, KeysView, Mapping, Sequence
-from numbers import Number
+from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
 from typing import Any
 
 import numpy as np
 
-from catalog.errors import BadKeyError, InputError, warn
+from catalog.errors import BadKeyError, InputError, NotFoundError
 from catalog.su3.irreps import names, products
 from catalog.su3.irreps.irrep import Factor, Irrep
 from catalog.su3.irreps.parsing import as_label
 
-_SPELLINGS = (str, int, np.integer, tuple, list, np.ndarray)
 
+class DirectSum(Mapping[Irrep, int]):
+    """A read-only mapping from irreps to their multiplicities, by rising dimension.
 
-class DirectSum(dict[Irrep, int]):
-    """Multiplicities by rising dimension.
-
-    It is a dictionary that can be multiplied, and that finds an irrep in any spelling. A spelling
-    of no irrep is a missing key, as in any dictionary. Where that raises no error it gives a
-    warning, since the answer 0 would pass for a multiplicity.
+    It can be multiplied, and it finds an irrep in any spelling. A key that spells no irrep is an
+    error in `get` and `in` too, where the answer for an absent irrep would pass for a result.
     """
 
-    @classmethod
-    def of(cls, terms: products.Terms) -> DirectSum:
+    def __init__(self, terms: products.Terms) -> None:
         by_size = sorted(terms, key=lambda pair: (names.dimension(*pair), pair[1]))
-        return cls((Irrep(*pair), terms[pair]) for pair in by_size)
-
-    def _key(self, key: Any) -> Any:
-        """Turn a spelling into its irrep, and raise a `KeyError` for a spelling of none."""
-        if not isinstance(key, (*_SPELLINGS, Number)):
-            return key
-        is_the_users_own = isinstance(key, Hashable) and super().__contains__(key)
-        try:
-            return key if is_the_users_own else as_label(key)
-        except InputError as error:
-            raise BadKeyError(str(error)) from None
-
-    def _key_or_warning(self, key: Any) -> Any:
-        """As `_key`, but warn of a spelling of no irrep, and return a key that is not here."""
-        try:
-            return self._key(key)
-        except BadKeyError as error:
-            warn(str(error))
-            return object()
-
-    def _key_to_store(self, key: Any) -> Any:
-        """A spelling of a term stands for that term. Any other key becomes the user's own."""
-        try:
-            term = self._key(key)
-        except InputError:
-            return key
-        return term if super().__contains__(term) else key
-
-    def __contains__(self, key: object) -> bool:
-        return super().__contains__(self._key_or_warning(key))
+        self._counts = {Irrep(*pair): terms[pair] for pair in by_size}
 
     def __getitem__(self, key: object) -> int:
-        return super().__getitem__(self._key(key))
+        irrep = _irrep_of_key(key)
+        if irrep not in self._counts:
+            raise NotFoundError(f"{irrep} is no term of this sum. Use .get(irrep, 0) to get a 0")
+        return self._counts[irrep]
 
-    def __setitem__(self, key: object, count: int) -> None:
-        super().__setitem__(self._key_to_store(key), count)
+    def get(self, key: object, default: Any = None) -> Any:
+        return self._counts.get(_irrep_of_key(key), default)
 
-    def __delitem__(self, key: object) -> None:
-        super().__delitem__(self._key(key))
+    def __contains__(self, key: object) -> bool:
+        return _irrep_of_key(key) in self._counts
 
-    def get(self, key: object, default: Any = None, /) -> Any:
-        return super().get(self._key_or_warning(key), default)
+    def __iter__(self) -> Iterator[Irrep]:
+        return iter(self._counts)
 
-    def setdefault(self, key: object, default: Any = None, /) -> Any:
-        return super().setdefault(self._key_to_store(key), default)
+    def __len__(self) -> int:
+        return len(self._counts)
 
-    def pop(self, key: object, /, *default: Any) -> Any:
-        return super().pop(self._key_or_warning(key) if default else self._key(key), *default)
+    # The views that `Mapping` supplies would read every key again as a spelling.
+    def items(self) -> ItemsView[Irrep, int]:
+        return self._counts.items()
 
-    def keys(self) -> Any:
-        return _Terms(self)
+    def values(self) -> ValuesView[int]:
+        return self._counts.values()
 
-    def copy(self) -> DirectSum:
-        return DirectSum(self)
-
-    def __mul__(self, other: Factor) -> dict[Irrep, int]:
+    def __mul__(self, other: Factor) -> DirectSum:
         if isinstance(other, int | np.integer):
             raise TypeError(
                 f"{other} could be a number of copies or an irrep's dimension. For the irrep, "
                 f"multiply by the text '{other}'"
             )
-        if isinstance(other, (Irrep, *_SPELLINGS)):
-            return DirectSum.of(products.product(_by_pair(self), _by_pair({as_label(other): 1})))
-        if isinstance(other, Mapping):
-            return DirectSum.of(products.product(_by_pair(self), _by_pair(other)))
-        return NotImplemented
+        if isinstance(other, Irrep | str | tuple | list | np.ndarray):
+            other = {as_label(other): 1}
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        return DirectSum(products.product(_by_pair(self), _by_pair(other)))
 
     __rmul__ = __mul__
-    __copy__ = copy
-
-    def __deepcopy__(self, memo: object) -> DirectSum:
-        return self.copy()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)
-
-
-class _Terms(KeysView[Irrep]):
-    """The keys of a `DirectSum`, among which `in` takes any spelling too."""
-
-    def __reversed__(self) -> Iterator[Irrep]:
-        return reversed(list(self))
 
     def __repr__(self) -> str:
-        return f"dict_keys({list(self)})"
+        return repr(self._counts)
+
+
+def _irrep_of_key(key: object) -> Irrep:
+    try:
+        return as_label(key)
+    except InputError as error:
+        raise BadKeyError(str(error)) from None
 
 
 def _by_pair(multiplicities: Mapping[Any, int]) -> products.Terms:
@@ -122,10 +82,11 @@ def _by_pair(multiplicities: Mapping[Any, int]) -> products.Terms:
     return terms
 
 
-def sum_of(multiplicities: Mapping[Irrep, int]) -> dict[Irrep, int]:
-    """The multiplicities as a product gives them: in its order, and found by any spelling."""
-    return DirectSum.of(_by_pair(multiplicities))
+def sum_of(multiplicities: Mapping[Irrep, int]) -> DirectSum:
+    """Give these multiplicities as a product does: in its order, and found by any spelling."""
+    return DirectSum(_by_pair(multiplicities))
 
 
-def product_of(factors: Sequence[Irrep]) -> dict[Irrep, int]:
-    return DirectSum.of(products.chain([(irrep.p, irrep.q) for irrep in factors]))
+def product_of(factors: Sequence[Irrep]) -> DirectSum:
+    """Decompose the product of many irreps, whose whole cost is judged first."""
+    return DirectSum(products.chain([(irrep.p, irrep.q) for irrep in factors]))

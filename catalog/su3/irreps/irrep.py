@@ -31,10 +31,10 @@ class Irrep:
     It is immutable, hashable, and ordered by p and then q. Wherever the package takes an irrep,
     it also takes a pair, or any text that `Irrep.parse` reads.
 
-    `first * second` and `irrep ** n` decompose a tensor product. The result is a dictionary from
-    irreps to their multiplicities, by rising dimension. It can be multiplied again, and it finds
-    an irrep in any spelling. A key that spells no irrep is missing, and gives a `CatalogWarning`
-    where that is no error. A pickled or converted result is a plain `dict`.
+    `first * second` and `irrep ** n` decompose a tensor product. The result is a read-only mapping
+    from irreps to their multiplicities, by rising dimension. It can be multiplied again, and it
+    finds an irrep in any spelling. A key that spells no irrep is an error, in `get` and `in` too.
+    `dict(product)` gives a copy that can be changed.
 
     Parameters
     ----------
@@ -90,7 +90,8 @@ class Irrep:
         Raises
         ------
         InputError
-            If any part of the text is not understood, or no irrep has that dimension.
+            If any part of the text is not understood, or no irrep has that dimension. Also if it
+            has two meanings, as "[21]" and "(10)" have.
 
         Examples
         --------
@@ -227,7 +228,7 @@ class Irrep:
         check_level(self.level, self)
         return character(self.p, self.q, U)
 
-    def symmetric_power(self, n: int) -> dict[Irrep, int]:
+    def symmetric_power(self, n: int) -> DirectSum:
         """Decompose the symmetric part of `self ** n`, which holds the states of n bosons.
 
         Parameters
@@ -237,7 +238,7 @@ class Irrep:
 
         Returns
         -------
-        dict
+        mapping
             The multiplicity of each `Irrep`, as a product gives it.
 
         Raises
@@ -253,7 +254,7 @@ class Irrep:
         """
         return _sum_of(products.symmetrized_power((self.p, self.q), as_int(n, "n"), 1))
 
-    def antisymmetric_power(self, n: int) -> dict[Irrep, int]:
+    def antisymmetric_power(self, n: int) -> DirectSum:
         """Decompose the antisymmetric part of `self ** n`, which holds the states of n fermions.
 
         Parameters
@@ -263,7 +264,7 @@ class Irrep:
 
         Returns
         -------
-        dict
+        mapping
             The multiplicity of each `Irrep`, as a product gives it. It is empty if n > `dim`.
 
         Raises
@@ -279,7 +280,7 @@ class Irrep:
         """
         return _sum_of(products.symmetrized_power((self.p, self.q), as_int(n, "n"), -1))
 
-    def plethysm(self, diagram: Sequence[int]) -> dict[Irrep, int]:
+    def plethysm(self, diagram: Sequence[int]) -> DirectSum:
         """Decompose the part of a power that has the symmetry of a Young diagram.
 
         The multiplicities are those for one standard tableau. The whole power holds them once
@@ -292,7 +293,7 @@ class Irrep:
 
         Returns
         -------
-        dict
+        mapping
             The multiplicity of each `Irrep`, as a product gives it. It is empty if the diagram
             has more rows than the irrep has states.
 
@@ -316,13 +317,13 @@ class Irrep:
         rows = young.as_diagram(as_int(length, "A Young row") for length in diagram)
         return _sum_of(products.plethysm((self.p, self.q), rows))
 
-    def __mul__(self, other: Factor) -> dict[Irrep, int]:
+    def __mul__(self, other: Factor) -> DirectSum:
         return _sum_of({(self.p, self.q): 1}).__mul__(other)
 
-    def __rmul__(self, other: Factor) -> dict[Irrep, int]:
+    def __rmul__(self, other: Factor) -> DirectSum:
         return self.__mul__(other)
 
-    def __pow__(self, n: int) -> dict[Irrep, int]:
+    def __pow__(self, n: int) -> DirectSum:
         return _sum_of(products.power((self.p, self.q), as_int(n, "The power")))
 
     def __str__(self) -> str:
@@ -337,11 +338,10 @@ Factor = Irrep | str | Sequence[int] | Mapping[Irrep, int] | Mapping[str, int]
 
 
 def _sum_of(terms: products.Terms) -> DirectSum:
-    from catalog.su3.irreps.direct_sum import (
-        DirectSum,  # its keys are irreps, so it imports this module
-    )
+    # Its keys are irreps, so it imports this module.
+    from catalog.su3.irreps.direct_sum import DirectSum
 
-    return DirectSum.of(terms)
+    return DirectSum(terms)
 
 
 def up_to_level(max_level: int) -> list[Irrep]:

@@ -3,7 +3,6 @@
 import math
 import numbers
 import re
-import unicodedata
 from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
@@ -19,7 +18,6 @@ _FULL_WIDTH = {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}
 _PLAIN = str.maketrans({"−": "-", "–": "-", "‑": "-", "⁄": "/", "∕": "/", **_FULL_WIDTH})
 # The exponent is short because Fraction("1e999999999") would compute the power.
 _NUMBER = re.compile(r"[+-]?(\d{1,40}/\d{1,40}|(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d\d?)?)")
-_VULGAR = re.compile(r"([+-]?)(\d{0,9})([½⅓⅔])")
 _LARGEST = 10**9
 _BETWEEN_LETTERS = re.compile(r"(?<=[a-z])[-‐‑–—−_./&\s]+(?=[a-z])")
 
@@ -47,10 +45,6 @@ _SPIN_RATIOS = {ratio: two_s for ratio, two_s in _HALF_RATIOS.items() if two_s >
 def _from_text(text: str) -> Fraction | None:
     text = re.sub(r"\s*/\s*", "/", text.translate(_PLAIN).strip())
     text = re.sub(r"^([+-])\s+", r"\1", text)
-    if vulgar := _VULGAR.fullmatch(text):
-        sign, units, part = vulgar.groups()
-        size = int(units or 0) + Fraction(unicodedata.numeric(part)).limit_denominator(3)
-        return -size if sign == "-" else size
     if _NUMBER.fullmatch(text) and not re.search(r"/0+$", text):
         return Fraction(text)
     return None
@@ -64,12 +58,6 @@ def _fraction(value: object) -> Fraction | None:
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     return Fraction(float(value)) if math.isfinite(value) else None
-
-
-def same_number(first: object, second: object) -> bool:
-    """Whether both are numbers, and equal but for a float's rounding."""
-    one, other = _fraction(first), _fraction(second)
-    return one is not None and other is not None and abs(one - other) <= abs(one) / 2**50
 
 
 def as_int(value: object, name: str, minimum: int = 0) -> int:

@@ -14,7 +14,7 @@ What this grammar does not describe is refused, never skipped:
 
 Numbers are set apart by a comma, a semicolon or spaces. Case, spaces between the parts and
 LaTeX's enclosing dollars do not count. Only a name takes primes. A dimension in brackets, such as
-(10) or [21], gives a warning, since books write pairs and Young rows in that way.
+(10) or [21], is refused, since books write pairs and Young rows in that way.
 """
 
 import math
@@ -27,7 +27,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog.errors import InputError, LimitError, warn
+from catalog.errors import InputError, LimitError
 from catalog.su3.irreps.labels import as_int
 
 _MAX_NAMED_LEVEL = 10**13
@@ -39,14 +39,12 @@ SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 _LONGEST = 200  # characters
 WORDS = {
     "singlet": 1,
-    "trivial": 1,
     "triplet": 3,
     "fundamental": 3,
     "sextet": 6,
     "octet": 8,
     "adjoint": 8,
     "decuplet": 10,
-    "decimet": 10,
 }
 _LOOKALIKES = str.maketrans(
     {
@@ -55,7 +53,6 @@ _LOOKALIKES = str.maketrans(
         "‴": "'''",
         "−": "-",
         "∗": "*",
-        "‾": "¯",
         "\u0305": "\u0304",  # the two bars that stand over the character before them
     }
 )
@@ -63,22 +60,20 @@ _LOOKALIKES = str.maketrans(
 _SAME_CHARACTER = ("<wide>", "<small>", "<font>")
 
 _FONT = re.compile(r"\\(?:mathbf|mathrm|textbf|boldsymbol|bm|bf)(?![a-z])")
-_BAR_BEFORE = re.compile(r"\\(?:bar|overline)(?![a-z])|anti[-_]?|¯")
-_MARK = r"(?:'|\\prime|\*|\\ast|bar)"
-_SUFFIX = re.compile(
-    rf"(?:\^\s*\{{(?:\s*{_MARK})+\s*\}}|\^?\s*{_MARK}|[-_]bar|(?<=[\d'])[-_]?b|¯)$"
-)
+_BAR_BEFORE = re.compile(r"\\(?:bar|overline)(?![a-z])|anti-?")
+_MARK = r"(?:'|\\prime|\*|bar)"
+_SUFFIX = re.compile(rf"(?:\^\s*\{{(?:\s*{_MARK})+\s*\}}|\^?\s*{_MARK}|(?<=[\d'])b)$")
 _PRIME = re.compile(r"'|\\prime")
-_BAR_AFTER = re.compile(r"\*|\\ast|bar|b|¯")
+_BAR_AFTER = re.compile(r"\*|bar|b")
 _DIMENSION = re.compile(r"((?:\d\u0304?){1,15})(?:-?plet)?")
 _BRACES = re.compile(r"\{(.*)\}")
-_BRACKETS = re.compile(r"(?:d\s*\^?\s*)?(?:\((.*)\)|\[(.*)\]|\{(.*)\})")
+_BRACKETS = re.compile(r"(?:d\s*)?(?:\((.*)\)|\[(.*)\]|\{(.*)\})")
 _NUMBER = r"([-+]?[\d.][\d./e+]*)"  # `as_int` judges it
 _APART = r"(?:\s*[,;]\s*|\s+)"
 _PAIR = re.compile(_NUMBER + _APART + _NUMBER)
-_LETTERED_PAIR = re.compile(rf"p\s*=?\s*{_NUMBER}\s*,?\s*q\s*=?\s*{_NUMBER}")
+_LETTERED_PAIR = re.compile(rf"p\s*{_NUMBER}\s*,?\s*q\s*{_NUMBER}")
 _ROWS = re.compile(_NUMBER + _APART + _NUMBER + _APART + _NUMBER)
-_RUN_TOGETHER = re.compile(r"\( ?\d\d ?\)|\[ ?\d{1,3} ?\]")
+_RUN_TOGETHER = re.compile(r"\( ?(\d\d) ?\)|\[ ?(\d{1,3}) ?\]")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},0\d\d")
 
 
@@ -199,36 +194,38 @@ def parse(text: str) -> tuple[int, int]:
     pair = _irrep(clean, text)
     if pair is None:
         raise _refusal(text, clean)
-    if _RUN_TOGETHER.search(clean):
-        name = name_of(*pair)
-        warn(
-            f"{text!r} is read as a dimension, and so as the irrep {name}. Write {name} for that. "
-            "A pair or Young rows need commas, as in (1,0) or [2,1,0]"
-        )
+    if digits := _RUN_TOGETHER.search(clean):
+        raise _ambiguity(text, digits)
     return pair
 
 
-def note_on_name(text: str) -> str | None:
-    """Say so if `text` is a name by which Slansky's and LieART's tables mean the conjugate.
+def _ambiguity(text: str, digits: re.Match[str]) -> InputError:
+    """Make the error for digits in brackets, which gives the spelling of each of their meanings."""
+    if run := digits[1]:
+        meaning, spelled_out = "a pair", f"({run[0]},{run[1]})"
+    else:
+        run = digits[2]
+        rows = list(run) if sorted(run, reverse=True) == list(run) else [run]
+        meaning, spelled_out = "Young rows", f"[{','.join([*rows, '0', '0'][:3])}]"
+    before, after = digits.string[: digits.start()].removesuffix("d"), digits.string[digits.end() :]
+    return InputError(
+        f"{text!r} could be a dimension or {meaning}. Write {before}{int(run)}{after} for the "
+        f"dimension, or {before}{spelled_out}{after}"
+    )
 
-    Here the name without a bar has p > q. They give it to the member of the pair that has triality
-    1, except that their 6 is ours. Text that is no name, such as a pair, gives None.
 
-    >>> note_on_name("21"), note_on_name("5,0"), note_on_name("6"), note_on_name("15")
-    ("21 is (5,0) here. Slansky's and LieART's tables call (0,5) the 21", None, None, None)
+def irrep_by_name(text: str) -> tuple[int, int] | None:
+    """Read (p, q) if `text` names an irrep by its dimension. Any other text gives None.
+
+    >>> irrep_by_name("21"), irrep_by_name("5,0"), irrep_by_name("7")
+    ((5, 0), None, None)
     """
-    clean = plain(text)
-    if len(clean) > _LONGEST or len(re.findall(r"(?:\d\u0304?)+", clean)) != 1:
+    if len(re.findall(r"(?:\d\u0304?)+", plain(text))) != 1:
         return None
     try:
-        pair = _irrep(clean, text)
+        return parse(text)
     except InputError:
         return None
-    if pair is None or abs(pair[0] - pair[1]) % 3 != 2 or sum(pair) == 2:
-        return None
-    p, q = pair
-    name = name_of(p, q)
-    return f"{name} is ({p},{q}) here. Slansky's and LieART's tables call ({q},{p}) the {name}"
 
 
 def _irrep(clean: str, text: str) -> tuple[int, int] | None:

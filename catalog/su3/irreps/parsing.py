@@ -149,15 +149,22 @@ def term_in(text: str) -> tuple[Irrep, int | None]:
     return Irrep.parse(name), rho
 
 
-def notes_on_names(words: Iterable[str]) -> list[str]:
-    """List `names.note_on_name` for the names among these irreps, products and terms, once each.
+def irreps_by_name(words: Iterable[str]) -> list[Irrep]:
+    """List the irreps that these irreps, products and terms name by their dimension, once each.
 
-    >>> [note[:14] for note in notes_on_names(["24bar^2x8", "3,1", "21_1", "21"])]
-    ['24bar is (1,3)', '21 is (5,0) he']
+    >>> [irrep.name for irrep in irreps_by_name(["24bar^2x8", "3,1", "21_1", "21", "junk"])]
+    ['24bar', '8', '21']
     """
     texts = (text.strip(" $") for word in words for text in _SIGN.split(word))
-    notes = (names.note_on_name(_COPY.sub("", _POWER.sub("", text))) for text in texts)
-    return list(dict.fromkeys(note for note in notes if note))
+    pairs = (names.irrep_by_name(_COPY.sub("", _POWER.sub("", text))) for text in texts)
+    return [Irrep(*pair) for pair in dict.fromkeys(pairs) if pair]
+
+
+def notes_on_names(words: Iterable[str]) -> list[str]:
+    from importlib import import_module
+
+    notes: list[str] = import_module("catalog.display.irreps").notes_on_names(words)
+    return notes
 
 
 def _between_signs(words: Sequence[str]) -> list[str]:

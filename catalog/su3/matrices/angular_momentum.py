@@ -9,17 +9,15 @@ turns the states back, into the rows of an irrep's matrices.
 
 import decimal
 import math
-from collections.abc import Iterator, Mapping
-from copy import deepcopy
-from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any, Generic, NamedTuple, NoReturn, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from catalog.errors import CatalogError, InputError, LimitError, NotFoundError
+from catalog.caching import cached_property
+from catalog.errors import InputError, LimitError, NotFoundError
 from catalog.limits import MAX_SO3_LEVEL, within_memory
 from catalog.su3.arrays import (
     Complexes,
@@ -35,7 +33,6 @@ from catalog.su3.arrays import (
 from catalog.su3.group import Euler
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.labels import Label, as_int, doubled
-from catalog.su3.irreps.names import dimension
 from catalog.su3.irreps.weights import elliott_k
 from catalog.su3.matrices.change_of_basis import from_gt
 from catalog.su3.matrices.exact import squares
@@ -59,8 +56,6 @@ _ABOUT_THE_FIRST_AXIS = Euler(
     alpha=np.array([np.pi / 2]), beta=np.array([np.pi / 2]), gamma=np.array([-np.pi / 2])
 )
 _POWERS_OF_MINUS_I = np.array([1, -1j, -1, 1j])
-
-_Value = TypeVar("_Value")
 
 
 class Projected(NamedTuple):
@@ -182,67 +177,11 @@ def projected(irrep: Irrep) -> Projected:
     return Projected(labels, np.array(all_kappa), np.array(all_l), rows, states)
 
 
-class _NoQuadrupole(Mapping[int, csr_array]):
-    """Q in a pickle of release 1.1. Its L are the conjugate's too, whose Q has the other sign."""
-
-    def _refuse(self) -> NoReturn:
-        raise CatalogError(
-            "This SO(3) basis was pickled by release 1.1, which kept neither Q nor the irrep. "
-            "Call rep.so3_basis() again"
-        )
-
-    def __getitem__(self, m: int) -> csr_array:
-        self._refuse()
-
-    def __iter__(self) -> Iterator[int]:
-        self._refuse()
-
-    def __len__(self) -> int:
-        self._refuse()
-
-
-class _CopiedField(Generic[_Value]):
-    """A field of a dataclass, each read of which gives the caller a copy.
-
-    The value is held under the field's own name, where the pickles of earlier releases have it.
-    """
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __get__(self, instance: object, owner: type) -> _Value:
-        if instance is None:  # which tells `dataclass` that the field has no default
-            raise AttributeError(self._name)
-        value: _Value = vars(instance)[self._name]
-        return deepcopy(value)
-
-    def __set__(self, instance: object, value: _Value) -> None:
-        vars(instance)[self._name] = value
-
-
-@dataclass(frozen=True, eq=False)
 class SO3Basis:
     """An irrep's states of good angular momentum, with the operators L and Elliott's quadrupole.
 
     It comes from `Representation.so3_basis`, and all its matrices have that representation's
     rows. Each read of an attribute gives the caller a new copy, so read a large `matrix` once.
-
-    Attributes
-    ----------
-    labels : structured ndarray, shape (d,)
-        The integers `kappa`, `L` and `M` of each state, by rising L, rising kappa and falling M.
-        `kappa` counts the multiplets of one L from 1.
-    matrix : ndarray of complex128, shape (d, d)
-        The unitary matrix whose columns are those states. With B for it, B†OB is an operator O
-        between them.
-    Lx : csr_array of complex128, shape (d, d)
-        The angular momentum's first component, 2F7.
-    Ly : csr_array of complex128, shape (d, d)
-        Its second component, −2F5.
-    Lz : csr_array of complex128, shape (d, d)
-        Its third component, 2F2, whose eigenvalue is M.
-    Q : mapping of int to csr_array of complex128, shape (d, d)
-        Elliott's quadrupole, by m from −2 to 2. Q₀ = −3Y is 2n_z − n_x − n_y in oscillator quanta.
 
     References
     ----------
@@ -261,12 +200,50 @@ class SO3Basis:
     -5.428571
     """
 
-    labels: _CopiedField[States] = _CopiedField()
-    matrix: _CopiedField[Complexes] = _CopiedField()
-    Lx: _CopiedField[csr_array] = _CopiedField()
-    Ly: _CopiedField[csr_array] = _CopiedField()
-    Lz: _CopiedField[csr_array] = _CopiedField()
-    Q: _CopiedField[Mapping[int, csr_array]] = _CopiedField()
+    def __init__(self, rep: Representation, labels: States, matrix: Complexes) -> None:
+        self._rep = rep
+        self._labels = labels
+        self._matrix = matrix
+
+    @property
+    def labels(self) -> States:
+        """The integers `kappa`, `L` and `M` of each state, as a structured array of shape (d,).
+
+        The states come by rising L, rising kappa and falling M. `kappa` counts the multiplets of
+        one L from 1.
+        """
+        return self._labels.copy()
+
+    @property
+    def matrix(self) -> Complexes:
+        """The unitary matrix whose columns are the states, complex128 of shape (d, d).
+
+        With B for it, B†OB is an operator O between them.
+        """
+        return self._matrix.copy()
+
+    @property
+    def Lx(self) -> csr_array:
+        """The angular momentum's first component, 2F7, as a sparse complex matrix."""
+        return self._angular_momentum[0].copy()
+
+    @property
+    def Ly(self) -> csr_array:
+        """The angular momentum's second component, −2F5."""
+        return self._angular_momentum[1].copy()
+
+    @property
+    def Lz(self) -> csr_array:
+        """The angular momentum's third component, 2F2, whose eigenvalue is M."""
+        return self._angular_momentum[2].copy()
+
+    @property
+    def Q(self) -> dict[int, csr_array]:
+        """Elliott's quadrupole, as a sparse complex matrix for each m from −2 to 2.
+
+        Q₀ = −3Y is 2n_z − n_x − n_y in oscillator quanta.
+        """
+        return {m: component.copy() for m, component in self._quadrupole.items()}
 
     @property
     def K(self) -> Ints:
@@ -281,8 +258,7 @@ class SO3Basis:
         >>> so3.K[so3.labels["M"] == 0].tolist()  # for L = 0, 2, 2, 3 and 4
         [0, 0, 2, 2, 2]
         """
-        labels = self._shared_labels
-        p, q = _pair_of(labels)
+        labels, p, q = self._labels, self._rep.irrep.p, self._rep.irrep.q
         least = np.array([elliott_k(p, q, L).start for L in range(p + q + 1)])
         return np.asarray(least[labels["L"]] + 2 * (labels["kappa"] - 1))
 
@@ -322,9 +298,9 @@ class SO3Basis:
         >>> so3.column(2, 0, K=2), so3.column(2, 0, kappa=2), so3.column(3, -3)
         (8, 8, 17)
         """
-        labels = self._shared_labels
+        labels, irrep = self._labels, self._rep.irrep
         total, third = as_int(L, "L"), _as_signed_int(M, "M")
-        all_k = elliott_k(*_pair_of(labels), total)
+        all_k = elliott_k(irrep.p, irrep.q, total)
         if not all_k:
             choices = ", ".join(map(str, np.unique(labels["L"])))
             raise NotFoundError(f"This irrep has no L = {total}. Choose from {choices}")
@@ -334,23 +310,16 @@ class SO3Basis:
         first_column = int(labels["L"].searchsorted(total))
         return first_column + multiplet * (2 * total + 1) + total - third
 
-    @property
-    def _shared_labels(self) -> States:
-        labels: States = vars(self)["labels"]
-        return labels
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"Q": _NoQuadrupole(), **state})
-
     def __repr__(self) -> str:
-        labels = self._shared_labels
-        return f"<SO(3) basis of {len(labels):,} states, L ≤ {labels['L'].max()}>"
+        return f"<SO(3) basis of {len(self._labels):,} states, L ≤ {self._labels['L'].max()}>"
 
+    @cached_property
+    def _angular_momentum(self) -> tuple[csr_array, ...]:
+        return 2 * self._rep.F(7), -2 * self._rep.F(5), 2 * self._rep.F(2)
 
-def _pair_of(labels: States) -> tuple[int, int]:
-    """Find p and q, the smaller first, from an irrep's SO(3) labels. Pickles hold no irrep."""
-    level = int(labels["L"][-1])
-    return next((p, level - p) for p in range(level + 1) if dimension(p, level - p) == len(labels))
+    @cached_property
+    def _quadrupole(self) -> dict[int, csr_array]:
+        return _quadrupole(self._rep)
 
 
 def _as_signed_int(value: object, name: str) -> int:
@@ -388,7 +357,7 @@ def so3_basis(rep: Representation) -> SO3Basis:
     frame = projected(rep.irrep)
     labels, first_column = _columns(frame)
     matrix = from_gt(rep.irrep, rep.basis).matrix() @ _out_of_the_real_frame(frame, first_column)
-    return SO3Basis(labels, matrix, 2 * rep.F(7), -2 * rep.F(5), 2 * rep.F(2), _quadrupole(rep))
+    return SO3Basis(rep, labels, matrix)
 
 
 def _columns(frame: Projected) -> tuple[States, Ints]:

@@ -209,11 +209,3 @@ class InBasis:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return InBasis, (self._irrep, self.paper, self.basis)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Load a pickle of a release up to 1.2, which names neither the irrep nor the basis."""
-        self.paper = state["paper"]
-        self.basis = "de-swart" if "_odd" in state else "gt"
-        three_y = self.paper.labels().three_y
-        highest, lowest = int(three_y.max()), int(three_y.min())  # p + 2q and −2p − q
-        self._irrep = Irrep(-(highest + 2 * lowest) // 3, (2 * highest + lowest) // 3)

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from catalog.errors import InputError, NotFoundError, warn
+from catalog.errors import InputError, NotFoundError
 from catalog.su3.arrays import STATE
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.labels import (
@@ -18,7 +18,6 @@ from catalog.su3.irreps.labels import (
     doubled,
     doubled_spin,
     fraction_text,
-    same_number,
     tripled,
 )
 from catalog.su3.irreps.weights import from_labels, to_labels
@@ -28,7 +27,6 @@ StateLike = Sequence[Label] | Mapping[str, Label] | np.void
 
 _LABELS = frozenset({"s", "sigma", "u3", "y"})
 _KEYS = _LABELS | {"p", "q", "row"}  # the fields of `rep.states`
-_ALIASES = {"isospin": "s", "t3": "sigma", "hypercharge": "y"}
 
 
 @lru_cache(maxsize=4096)
@@ -130,52 +128,49 @@ def _state_of_floats(
 
 
 def _named(irrep: Irrep, given: object, order: tuple[str, ...]) -> Mapping[str, object]:
-    """The labels by our names. It is empty if `given` has no form that holds labels."""
+    """Return the labels by name. The result is empty if `given` has no form that holds labels."""
     if type(given) is dict and _LABELS.issuperset(given):
         return given
     if isinstance(given, np.void) and given.dtype.names:
         # A table may have other columns, as `cg.factors` has.
-        fields = [name for name in given.dtype.names if _our_name(name) in _KEYS]
-        given = {name: given[name] for name in fields}
+        given = {name: given[name] for name in given.dtype.names if name in _KEYS}
     if isinstance(given, Mapping):
-        named = _by_our_names(given)
-        _warn_of_another_irrep(irrep, named)
-        return named
+        _check_keys(given)
+        _check_irrep(irrep, given)
+        return given
     if isinstance(given, np.ndarray) and given.shape == (len(order),):
         return dict(zip(order, given.tolist(), strict=True))
     return {}
 
 
-def _our_name(key: object) -> str:
-    name = str(key).lower()
-    return _ALIASES.get(name, name)
-
-
-def _by_our_names(given: Mapping[object, object]) -> dict[str, object]:
-    named: dict[str, object] = {}
-    for key, value in given.items():
-        name = _our_name(key)
-        if name not in _KEYS:
+def _check_keys(given: Mapping[str, object]) -> None:
+    for key in given:
+        if key not in _KEYS:
             raise InputError(
-                f"{key!r} in {given!r} is no label. The labels are s (or isospin), sigma (or t3), "
-                "u3 and y (or hypercharge)"
+                f"{key!r} in {given!r} is no label. The labels are s for the isospin, sigma for "
+                "its third component, u3, and y for the hypercharge"
             )
-        if value is None:
-            continue
-        if name in named and not same_number(named[name], value):
-            raise InputError(f"{given!r} gives two values for {name}. Give it once")
-        named[name] = value
-    return named
 
 
-def _warn_of_another_irrep(irrep: Irrep, named: Mapping[str, object]) -> None:
-    """Its labels may be meant, as the pion's are in the 27, or two arguments may be exchanged."""
+def _check_irrep(irrep: Irrep, named: Mapping[str, object]) -> None:
+    """Refuse a state that carries the p and q of another irrep.
+
+    Its other labels may be meant, as the pion's are in the 27, or two arguments may be exchanged.
+    """
     theirs = Irrep(as_int(named.get("p", irrep.p), "p"), as_int(named.get("q", irrep.q), "q"))
-    if theirs != irrep:
-        warn(
-            f"A state of {theirs} was given where one of {irrep} is needed, so only its isospin "
-            "and weight are used. If that is meant, give them without p and q"
-        )
+    if theirs == irrep:
+        return
+    keys = ("s", "sigma", "u3" if named.get("y") is None else "y")
+    labels = ", ".join(
+        f"{key}='{fraction_text(value)}'" if isinstance(value, float) else f"{key}={value!r}"
+        for key in keys
+        if (value := named.get(key)) is not None
+    )
+    raise InputError(
+        f"A state of {theirs} was given where one of {irrep} is needed. Check the order of the "
+        f"arguments, and take a state of {irrep}. For the one with the same isospin and weight, "
+        f"leave out p and q: dict({labels})"
+    )
 
 
 def state_at_row(irrep: Irrep, basis: str, row: object) -> tuple[int, int, int]:

@@ -1,11 +1,10 @@
-import dataclasses
 import pickle
 
 import numpy as np
 import pytest
 from sympy.physics.wigner import clebsch_gordan
 
-from catalog import CatalogError, InputError, LimitError, NotFoundError, SO3Basis, couple, generate
+from catalog import InputError, LimitError, NotFoundError, couple, generate
 from tests.su3.so3.by_definition import largest_error
 from tests.support import BASES, CONVENTIONS, coupling_reference, python
 
@@ -122,16 +121,11 @@ def test_the_callers_decimal_context_does_not_count_and_is_left_alone():
     assert (int(row), untouched) == (rep.row(3.5, -1.5, 0.5), "True")
 
 
-def test_a_pickle_keeps_q_and_one_of_release_1_1_says_why_it_has_none():
-    so3 = generate("6").so3_basis()
-    assert (pickle.loads(pickle.dumps(so3)).Q[1] != so3.Q[1]).nnz == 0
-    del vars(so3)["Q"]  # as release 1.1 made it
-    old = dataclasses.replace(pickle.loads(pickle.dumps(so3)))
-    assert isinstance(old, SO3Basis) and repr(old) == "<SO(3) basis of 6 states, L ≤ 2>"
-    assert old.K.tolist() == [0] * 6 and old.column(2, -2) == 5
-    for use in (list, len, lambda Q: Q[0]):
-        with pytest.raises(CatalogError, match=r"Call rep\.so3_basis\(\) again"):
-            use(old.Q)
+def test_a_pickle_keeps_the_states_and_the_quadrupole():
+    so3 = generate(1, 2).so3_basis()
+    loaded = pickle.loads(pickle.dumps(so3))
+    assert np.array_equal(loaded.matrix, so3.matrix) and np.array_equal(loaded.K, so3.K)
+    assert all((loaded.Q[m] != so3.Q[m]).nnz == 0 for m in range(-2, 3))
 
 
 @pytest.mark.parametrize("name", ["labels", "matrix", "Lx", "Ly", "Lz", "Q"])
