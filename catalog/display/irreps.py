@@ -1,9 +1,38 @@
 """What is said about an irrep as a whole: its card, and the note on names that tables differ on."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.parsing import irreps_by_name
+from catalog.text import html_table
+
+if TYPE_CHECKING:
+    from catalog.su3.matrices.representation import Representation
+
+
+def irrep_properties(irrep: Irrep) -> dict[str, object]:
+    """List what a card of the irrep shows."""
+    return {
+        "dimension": irrep.dim,
+        "isospin multiplets": (irrep.p + 1) * (irrep.q + 1),
+        "triality": irrep.triality,
+        "quadratic Casimir": irrep.casimir2,
+        "cubic Casimir": irrep.casimir3,
+        "Dynkin index": irrep.dynkin_index,
+        "conjugate": f"{irrep.conjugate} = {irrep.conjugate.name}",
+    }
+
+
+def irrep_html(irrep: Irrep) -> str:
+    """Write the card of an irrep for a notebook."""
+    return html_table(f"SU(3) irrep {irrep} = {irrep.name}", irrep_properties(irrep))
+
+
+def representation_html(rep: "Representation") -> str:
+    """Write the card of an irrep's matrices for a notebook."""
+    rows = {**irrep_properties(rep.irrep), "basis": rep.basis, "matrices": " ".join(rep)}
+    return html_table(f"Matrices of the SU(3) irrep {rep.irrep} = {rep.irrep.name}", rows)
 
 
 def note_on_name(irrep: Irrep) -> str | None:

@@ -96,3 +96,33 @@ def test_exact_structure_constants_are_the_tabulated_ones():
         -root / 6,
     )
     assert np.allclose(np.array([f, d], float), structure_constants(), rtol=0, atol=2e-16)
+
+
+def w_by_definition(p):
+    """W for the irrep (p,p), written out from the words of conventions.md."""
+    states = generate(p, p, basis="gt").states
+    labels = states[["s", "y", "sigma"]].tolist()
+    bra = dict(zip(labels, np.eye(len(labels)), strict=True))
+    u3 = dict(zip(labels, states["u3"], strict=True))
+    rows = []
+    for x in sorted(labels, reverse=True):
+        s, y, sigma = x
+        if y < 0 or (y == 0 and sigma < 0):
+            continue
+        mirror = s, -y, -sigma
+        eta = (-1) ** round(p + p - 2 * sigma - 2 * u3[x])
+        phi = 1 if y > 0 else (-1) ** round(p + s - sigma)
+        if x == mirror:
+            rows.append(phi * bra[x])
+        else:
+            rows.append(phi * (bra[x] + eta * bra[mirror]) / np.sqrt(2))
+            rows.append(1j * phi * (bra[x] - eta * bra[mirror]) / np.sqrt(2))
+    return np.array(rows)
+
+
+@pytest.mark.parametrize("p", [1, 2, 3, 4])
+def test_the_cartesian_basis_of_a_real_irrep_is_the_one_that_the_manual_defines(p):
+    W = w_by_definition(p)
+    in_gt = generate(p, p, basis="gt").F(dense=True)
+    cartesian = generate(p, p, basis="cartesian").F(dense=True)
+    np.testing.assert_allclose(cartesian, W @ in_gt @ W.conj().T, rtol=0, atol=1e-14)

@@ -18,6 +18,14 @@ def test_it_is_a_mapping_of_the_eight_names():
         rep["Wp"]
 
 
+@pytest.mark.parametrize("basis", ["paper", "cartesian"])
+def test_the_hermitian_generators_and_the_hypercharge_are_found_by_name_too(basis):
+    rep = generate(1, 1, basis=basis)
+    assert all((rep[f"F{a}"] != rep.F(a)).nnz == 0 for a in range(1, 9))
+    assert (rep["Y"] != rep.Y).nnz == 0
+    assert list(rep) == NAMES and len(rep) == 8
+
+
 @pytest.mark.parametrize("basis", ["paper", "gt"])
 def test_changing_what_was_returned_changes_nothing_later(basis):
     rep, fresh = generate(1, 2).in_basis(basis), generate(1, 2).in_basis(basis)

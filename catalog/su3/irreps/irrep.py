@@ -18,7 +18,6 @@ from catalog.su3.irreps import names, products, young
 from catalog.su3.irreps.characters import character
 from catalog.su3.irreps.labels import as_int
 from catalog.su3.irreps.weights import angular_momenta, check_listable, to_labels, weight_counts
-from catalog.text import html_table
 
 if TYPE_CHECKING:
     from catalog.su3.irreps.direct_sum import DirectSum
@@ -330,7 +329,9 @@ class Irrep:
         return f"({self.p},{self.q})"
 
     def _repr_html_(self) -> str:
-        return html_table(f"SU(3) irrep {self} = {self.name}", properties(self))
+        from catalog.display.irreps import irrep_html
+
+        return irrep_html(self)
 
 
 IrrepLike = Irrep | str | int | Sequence[int]

@@ -16,13 +16,12 @@ from catalog.errors import require
 from catalog.limits import check_memory, within_memory
 from catalog.su3.arrays import Complexes, Csr, Ints, Labels, Source, States, same_bits, state_table
 from catalog.su3.group import exponential
-from catalog.su3.irreps.irrep import Irrep, properties
+from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.labels import Label
 from catalog.su3.matrices import bases, blocks, operators
 from catalog.su3.matrices.change_of_basis import InBasis, isospins
 from catalog.su3.matrices.exact import Surd, exact_entries, rounded_roots
 from catalog.su3.matrices.states import StateLike, state_in
-from catalog.text import html_table
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -135,6 +134,9 @@ class Representation(Mapping[str, "csr_array"]):
     a mapping from the names Tp, Tm, T3, Up, Um, U3, Vp and Vm, which are attributes too, to
     `scipy.sparse.csr_array` of shape (d, d). They are float64, or complex128 in the Cartesian
     basis for p = q > 0. Every array that it returns is the caller's own copy.
+
+    `rep["Y"]` and `rep["F1"]` … `rep["F8"]` give those matrices too. Iterating, `len` and `in` know
+    only the eight stored names.
 
     Examples
     --------
@@ -541,7 +543,7 @@ class Representation(Mapping[str, "csr_array"]):
             return self._group.apply(U, vectors)
 
     def __getitem__(self, name: str) -> csr_array:
-        return self._arrays.named(operators.matrix_name(name, operators.NAMES))
+        return self._arrays.named(operators.matrix_name(name))
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and name in operators.NAMES
@@ -574,8 +576,9 @@ class Representation(Mapping[str, "csr_array"]):
         return f"<Representation {self.irrep} = {self.irrep.name}: {dim}×{dim}, {self.basis} basis>"
 
     def _repr_html_(self) -> str:
-        rows = {**properties(self.irrep), "basis": self.basis, "matrices": " ".join(self)}
-        return html_table(f"Matrices of the SU(3) irrep {self.irrep} = {self.irrep.name}", rows)
+        from catalog.display.irreps import representation_html
+
+        return representation_html(self)
 
     def _dense(self, names: tuple[str, ...]) -> Complexes:
         shape = len(names), self.dim, self.dim
