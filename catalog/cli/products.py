@@ -5,10 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from catalog.cli.couplings import couple as couple
 from catalog.cli.options import Csv, Json, integers_in
 from catalog.cli.output import check_one_format
-from catalog.cli.symbols import recouple as recouple
 from catalog.errors import InputError
 from catalog.text import counted
 

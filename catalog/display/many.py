@@ -13,7 +13,7 @@ from catalog.display.json import irrep_json, print_json_lists, value_json
 from catalog.display.tables import coefficient_text, print_lines, print_sum, table_lines
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.young import Tableau
-from catalog.su3.many.coupled_states import CoupledStates, count_paths, mixing_entries, title
+from catalog.su3.many.coupled_states import CoupledStates, count_paths, mixing_entries, product_name
 from catalog.su3.many.paths import SINGLET, multiplicity
 
 _MOST_PATHS = 40  # with more, the sums would bury the list of copies
@@ -113,7 +113,7 @@ def _chosen(many: CoupledStates, copy: int | None) -> range:
 def heading_of_copies(many: CoupledStates) -> str:
     count = "1 copy" if len(many) == 1 else f"{len(many):,} copies"
     is_short = len(many.factors) <= _MOST_FACTORS_SPELLED
-    product = product_text(many.factors) if is_short else title(many.factors)
+    product = product_text(many.factors) if is_short else product_name(many.factors)
     return f"{product} → {many.total.name}: {count}"
 
 

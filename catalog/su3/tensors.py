@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array, issparse, sparray, spmatrix
 
 from catalog import costs
-from catalog.errors import InputError, warn
+from catalog.errors import InputError
 from catalog.limits import Budget, check_memory, within_memory
 from catalog.progress import ProgressLike, reporting
-from catalog.su3.arrays import ROUNDING, Complexes, Floats, Ints, States, without_noise
+from catalog.su3.arrays import ROUNDING, Complexes, Ints, States
 from catalog.su3.coupling.change_of_basis import is_complex
 from catalog.su3.coupling.conventions import IrrepOrRep, irreps_and_basis
 from catalog.su3.coupling.copies import copy_of
@@ -60,10 +60,11 @@ def tensor_operators(
     rho : int, optional
         The copy of `bra` in ket × rank, from 1. It may be left out if there is only one.
     convention : {"catalog", "de-swart", "draayer-akiyama"}, optional
-        It fixes the copies and their signs. The default is "catalog".
+        It fixes the copies and their signs. The default is "de-swart" in that basis, and otherwise
+        "catalog".
     basis : {"paper", "gt", "de-swart", "cartesian"}, optional
         The basis of all three irreps. The default is that of the representations among them, or
-        else "paper".
+        else "paper". The conventions "de-swart" and "draayer-akiyama" need one to be named.
 
     Returns
     -------
@@ -76,15 +77,9 @@ def tensor_operators(
     NotFoundError
         If ket × rank does not hold `bra`, or not as often as `rho`.
     InputError
-        If `rho` is needed and missing, or the representations and `basis` disagree.
+        If `rho` or the basis is needed and missing, or the representations and `basis` disagree.
     LimitError
         If the work would take over 4 GiB or about ten minutes.
-
-    Warns
-    -----
-    CatalogWarning
-        If a printed table's convention is named without a basis, or its basis without a
-        convention.
 
     See Also
     --------
@@ -137,10 +132,11 @@ def reduced_elements(
         The irreps of its rows and of its columns. A `Representation` stands for its irrep, and
         brings its basis.
     convention : {"catalog", "de-swart", "draayer-akiyama"}, optional
-        It fixes the copies and their signs. The default is "catalog".
+        It fixes the copies and their signs. The default is "de-swart" in that basis, and otherwise
+        "catalog".
     basis : {"paper", "gt", "de-swart", "cartesian"}, optional
-        The basis of the matrix and of the ranks. The default is that of the representations
-        given, or else "paper".
+        The basis of the matrix and of the ranks. It must be named, here or by a `Representation`,
+        since a matrix that is read in the wrong basis shows ranks that it does not have.
     progress : bool or callable, optional
         True shows a bar. A function is called with the steps done, all steps, and the fraction.
 
@@ -149,21 +145,15 @@ def reduced_elements(
     structured ndarray, shape (d_bra · d_ket,)
         The fields `p` and `q` are the rank, by rising dimension as in ``bra * ket.conjugate``.
         `rho` is the copy, from 1, and `row` is a row of the rank, from 0. `value` is complex. It
-        is exactly 0 where its terms cancel to within the precision of the matrix's type.
+        is exactly 0 where the rounding of the matrix's largest entries could account for it.
 
     Raises
     ------
     InputError
-        If the matrix has another shape or is not finite, or the representations and `basis`
-        disagree.
+        If the matrix has another shape, is not finite, or is so large that a value would not be.
+        Also if no basis is named, or the representations and `basis` disagree.
     LimitError
         If the work would take over 4 GiB or about ten minutes.
-
-    Warns
-    -----
-    CatalogWarning
-        If a value is too large for a float, or a convention or basis is missing as in
-        `tensor_operators`.
 
     See Also
     --------
@@ -180,6 +170,12 @@ def reduced_elements(
     [(1, 1, 1, 7)]
     """
     (bra, ket), basis = irreps_and_basis((bra, ket), basis)
+    if basis is None:
+        raise InputError(
+            "A matrix does not say which basis it is written in. Give basis='cartesian' for the "
+            "indices of textbooks, 'paper' for the default of generate, 'gt' or 'de-swart'. Or "
+            "give the Representation that it came from, as the bra and the ket"
+        )
     signs = SignChoice.of(convention, basis)
     basis = signs.basis_for_rows()
     budget = Budget(f"Expanding an operator from {ket} to {bra}", _HINT)
@@ -198,7 +194,7 @@ def reduced_elements(
         lines = np.concatenate(by_copy)
         budget.finish()
     if not np.isfinite(lines["value"]).all():
-        warn("Some reduced elements are inf, being too large for a float. Scale the operator down")
+        raise InputError("Some reduced elements are too large for a float. Scale the operator down")
     return lines
 
 
@@ -215,7 +211,7 @@ class _OperatorEntries(NamedTuple):
 
 
 class _ScaledMatrix(NamedTuple):
-    """A user's operator as entries · 2^exponent, and the relative error of those entries."""
+    """A user's operator as entries · 2^exponent, and the error that each of those may have."""
 
     entries: Complexes
     exponent: int
@@ -252,13 +248,17 @@ def _read_operator(operator: _Operator, bra: Irrep, ket: Irrep) -> _ScaledMatrix
     _check_shape(matrix.shape, bra, ket)
 
     number_type = np.asarray(given).dtype
-    error = 0.0  # that of doubles is allowed for in every sum
+    rounding = ROUNDING
     if number_type.kind in "fc" and np.finfo(number_type).bits < 64:
-        error = _ROUNDINGS_OF_INPUT * float(np.finfo(number_type).eps)
+        rounding = _ROUNDINGS_OF_INPUT * float(np.finfo(number_type).eps)
 
-    _, largest = np.frexp(max(np.abs(matrix.real).max(), np.abs(matrix.imag).max()))
-    exponent = int(largest - np.clip(largest, -_SAFE_EXPONENT, _SAFE_EXPONENT))
-    return _ScaledMatrix(matrix * 2.0**-exponent if exponent else matrix, exponent, error)
+    largest = float(max(np.abs(matrix.real).max(), np.abs(matrix.imag).max()))
+    _, power = np.frexp(largest)
+    exponent = int(power - np.clip(power, -_SAFE_EXPONENT, _SAFE_EXPONENT))
+    scale = 2.0**-exponent
+    # A computed matrix has the rounding of its largest entries everywhere, even in place of a 0.
+    error = rounding * (largest * scale)
+    return _ScaledMatrix(matrix * scale if exponent else matrix, exponent, error)
 
 
 def _check_shape(shape: tuple[int, ...], bra: Irrep, ket: Irrep) -> None:
@@ -273,6 +273,7 @@ def _lines_of_rank(matrix: _ScaledMatrix, table: IsoscalarTable, basis: str) -> 
     """Yield the reduced elements of each copy in a table of ket × rank → bra.
 
     The operators are orthogonal with tr O†O = d_bra/d_rank, so value = tr(O† matrix)/tr O†O.
+    A trace is 0 if the errors of the matrix's entries could add up to it, which is error · Σ |O|.
     """
     rank = table.layout.second
     for copy, (bra, rho) in enumerate(table.layout.copies):
@@ -285,18 +286,13 @@ def _lines_of_rank(matrix: _ScaledMatrix, table: IsoscalarTable, basis: str) -> 
         lines["p"], lines["q"] = rank.p, rank.q
         lines["rho"] = rho
         lines["row"] = np.arange(rank.dim)
+        noise = matrix.error * np.bincount(entries.component, np.abs(entries.value), rank.dim)
         for part in (np.real, np.imag):
-            traces = _sums(component, part(terms), rank.dim, matrix.error)
+            traces = np.bincount(component, part(terms), rank.dim)
+            traces[np.abs(traces) <= noise] = 0
             with np.errstate(over="ignore"):
                 part(lines["value"])[:] = np.ldexp(traces * (rank.dim / bra.dim), matrix.exponent)
         yield lines
-
-
-def _sums(component: Ints, terms: Floats, count: int, error: float) -> Floats:
-    """Add up each component's terms, giving 0 where they cancel to within their relative error."""
-    sums = np.bincount(component, terms, count).astype(np.float64)
-    sizes = np.bincount(component, np.abs(terms), count).astype(np.float64)
-    return without_noise(sums, sizes * (1 + error / ROUNDING))
 
 
 def _check_matrices(bra: Irrep, rank: Irrep) -> int:

@@ -6,47 +6,41 @@ import itertools
 from collections.abc import Iterable, Sequence
 from functools import cache
 from math import prod
-from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from catalog.caching import cached_property
-from catalog.errors import InputError, LimitError, require, warn
+from catalog.errors import InputError, require
 from catalog.limits import within_memory
 from catalog.su3.arrays import index_type
-from catalog.su3.coupling.conventions import IrrepOrRep, irreps_and_basis
 from catalog.su3.coupling.copies import copy_index
 from catalog.su3.coupling.sign_choice import SignChoice
 from catalog.su3.irreps import young
-from catalog.su3.irreps.direct_sum import product_of
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.young import Tableau
-from catalog.su3.many.paths import FEWER, SINGLET, Path, Paths
+from catalog.su3.many.paths import FEWER, Path, Paths
 from catalog.su3.many.permutations import PathOperators, through_chain
 from catalog.su3.many.sparse import Coo, SparseRows
 from catalog.su3.many.symmetrize import Symmetrizer
 from catalog.su3.many.symmetry import (
     Group,
-    Symmetry,
-    groups_of,
     is_index,
     is_list,
     listed,
     position_in,
     sectors,
 )
-from catalog.su3.many.vectors import check_rows, check_states, state_entries
+from catalog.su3.many.vectors import check_states, state_entries
 from catalog.su3.matrices.exact import sparse_radicals
-from catalog.text import counted, first_few
+from catalog.text import counted
 
 if TYPE_CHECKING:
     from sympy import SparseMatrix
 
 
 _LONGEST_RUN_SHOWN = 4  # of equal factors, before they are written as a power
-_MOST_TOTALS_LISTED = 30
 
 
 class CoupledStates:
@@ -179,7 +173,7 @@ class CoupledStates:
         References
         ----------
         The copies come from the Jucys–Murphy elements and Young's orthogonal form, as defined in
-        :doc:`/reference/many-convention`.
+        :doc:`/reference/many`.
 
         Examples
         --------
@@ -229,7 +223,8 @@ class CoupledStates:
             The same, but counted from 1, as for two factors. So ``rho=1`` is copy 0.
         basis : {"paper", "gt", "de-swart", "cartesian"}, optional
             The basis of every factor and of the total. By default it is the one given to
-            `couple_many`, or else "paper".
+            `couple_many`, or else "paper". The conventions "de-swart" and "draayer-akiyama" need
+            one to be named.
         exact : bool, optional
             Give a SymPy `SparseMatrix` of radicals. This needs the extra ``exact``.
 
@@ -243,7 +238,8 @@ class CoupledStates:
         Raises
         ------
         InputError
-            If the basis is unknown, there is no such `copy`, or both `copy` and `rho` are given.
+            If the basis is unknown, missing or named too late, if there is no such `copy`, or if
+            both `copy` and `rho` are given.
         NotFoundError
             If `rho` is more than the number of copies.
         LimitError
@@ -396,7 +392,9 @@ class CoupledStates:
         facts.append(self.convention)
         if self.basis:
             facts.append(f"basis {self.basis}")
-        return f"<CoupledStates {title(self.factors)} → {self.total.name}: {', '.join(facts)}>"
+        return (
+            f"<CoupledStates {product_name(self.factors)} → {self.total.name}: {', '.join(facts)}>"
+        )
 
     def _arguments(self) -> tuple[object, ...]:
         return self.factors, self.total, self._groups, self.convention, self.basis
@@ -431,7 +429,7 @@ class CoupledStates:
                 "from 0, and rho from 1"
             )
         subject = f"{self.total.name} with this symmetry" if self._groups else self.total.name
-        return copy_index(rho, len(self), lambda: f"{subject} is in {title(self.factors)}")
+        return copy_index(rho, len(self), lambda: f"{subject} is in {product_name(self.factors)}")
 
     def _checked_order(self, given: Any) -> list[int]:
         factors = self.factors
@@ -450,159 +448,10 @@ class CoupledStates:
         return order
 
 
-def couple_many(
-    *irreps: IrrepOrRep,
-    into: IrrepOrRep | None = None,
-    symmetry: Symmetry = None,
-    convention: str | None = None,
-    basis: str | None = None,
-) -> CoupledStates:
-    """Find the copies of one irrep in a product of any number of irreps.
-
-    The copies are counted at once, and the result's methods compute the rest. No catalog is needed.
-
-    Parameters
-    ----------
-    *irreps : irrep-like or Representation
-        The factors, each as an argument of its own. A `Representation` stands for its irrep, and
-        brings its basis.
-    into : irrep-like or Representation
-        The total. If it is left out, the error lists the totals that occur.
-    symmetry : str, sequence of int, or mapping, optional
-        By default, each copy couples the factors from the left. "all" gives as many copies, each
-        with a definite symmetry in every group of equal factors. "symmetric", "antisymmetric", or
-        the rows of a Young diagram such as ``(2, 1)`` keep the copies with that symmetry in all the
-        factors. A mapping such as ``{(0, 1): "antisymmetric", (2, 3, 5): "all"}`` says one of these
-        for each of some groups of positions.
-    convention : {"catalog", "de-swart", "draayer-akiyama"}, optional
-        The convention of each coupling along a path. It is "catalog" by default.
-    basis : {"paper", "gt", "de-swart", "cartesian"}, optional
-        The basis that `CoupledStates.matrix` uses when it is given none.
-
-    Returns
-    -------
-    CoupledStates
-        It has no copies, and is false, if the total does not occur with that symmetry.
-
-    Raises
-    ------
-    InputError
-        If an argument cannot be read, a group holds unequal irreps, two groups overlap, or the
-        representations and `basis` do not agree on one basis.
-    LimitError
-        If the paths would take over 4 GiB, or the copies would take too long to count.
-
-    Warns
-    -----
-    CatalogWarning
-        If the basis is "de-swart" and no convention is given, or if a list such as ``[8, 8]``,
-        which spells one irrep, may have been meant as several.
-
-    See Also
-    --------
-    Irrep.plethysm : Count the irreps of one symmetry in a power, far beyond these limits.
-
-    References
-    ----------
-    The order and the sign of every copy are defined in :doc:`/reference/many-convention`.
-
-    Examples
-    --------
-    >>> from catalog import couple_many
-    >>> couple_many("8", "8", "8", "8", into="1")
-    <CoupledStates 8 × 8 × 8 × 8 → 1: 8 copies, catalog>
-    >>> len(couple_many(*["8"] * 4, into="1", symmetry="symmetric"))
-    1
-    """
-    factors, basis = _as_factors(irreps, basis, "couple_many")
-    if into is None:
-        raise InputError(
-            f"Name the total of {title(factors)}, with into= (--into). {_totals(factors)}"
-        )
-    (*_, total), basis = irreps_and_basis([*irreps, into], basis)
-    _warn_of_several_totals(into, total)
-    groups = groups_of(factors, symmetry)
-    return CoupledStates(factors, total, groups, SignChoice.of(convention, basis))
-
-
-@overload
-def singlets(
-    *irreps: IrrepOrRep, basis: str | None = ..., convention: str | None = ...,
-    exact: Literal[False] = ...,
-) -> csr_array: ...  # fmt: skip
-@overload
-def singlets(
-    *irreps: IrrepOrRep, basis: str | None = ..., convention: str | None = ..., exact: Literal[True]
-) -> SparseMatrix: ...
-@overload
-def singlets(
-    *irreps: IrrepOrRep, basis: str | None = ..., convention: str | None = ..., exact: bool
-) -> csr_array | SparseMatrix: ...
-def singlets(
-    *irreps: IrrepOrRep,
-    basis: str | None = None,
-    convention: str | None = None,
-    exact: bool = False,
-) -> csr_array | SparseMatrix:
-    """Form an orthonormal basis of the invariant tensors of a product of irreps.
-
-    This is short for ``couple_many(*irreps, into="1").matrix()``. With S for the result, S S† is
-    the projector onto the invariants, which is the Haar integral of the product of the D(U).
-
-    Parameters
-    ----------
-    *irreps : irrep-like or Representation
-        The factors, each as an argument of its own. A `Representation` stands for its irrep, and
-        brings its basis.
-    basis : {"paper", "gt", "de-swart", "cartesian"}, optional
-        The basis of every factor. It is "paper" by default, and "cartesian" gives the indices of
-        textbooks.
-    convention : {"catalog", "de-swart", "draayer-akiyama"}, optional
-        The convention of each coupling along a path. It is "catalog" by default.
-    exact : bool, optional
-        Give a SymPy `SparseMatrix` of radicals. This needs the extra ``exact``.
-
-    Returns
-    -------
-    scipy.sparse.csr_array or sympy.SparseMatrix
-        Of shape (d₀·d₁·…, invariants), with rows as in `numpy.kron`. Each column couples the
-        factors from the left, in the order of `CoupledStates.paths`. It is real, unless the basis
-        is "cartesian" and a factor has p = q > 0.
-
-    Raises
-    ------
-    InputError
-        If an argument cannot be read, or the representations and `basis` do not agree on one basis.
-    LimitError
-        If the work would take over 4 GiB or about ten minutes.
-
-    Warns
-    -----
-    CatalogWarning
-        If the signs may differ from the printed tables because only one of the convention and the
-        basis was named, or if a list such as ``[8, 8]``, which spells one irrep, may have been
-        meant as several.
-
-    Examples
-    --------
-    >>> from catalog import singlets
-    >>> singlets("3", "3bar", "8", "8").shape, singlets("3", "3").shape
-    ((576, 3), (9, 0))
-    >>> delta = singlets("3", "3bar", basis="cartesian", exact=True).reshape(3, 3)
-    >>> delta.tolist()
-    [[sqrt(3)/3, 0, 0], [0, sqrt(3)/3, 0], [0, 0, sqrt(3)/3]]
-    """
-    given, basis = _as_factors(irreps, basis, "singlets")
-    factors = [irrep for irrep in given if irrep != SINGLET]  # which changes no row and no column
-    check_rows(factors, stored=not exact)  # this is seen sooner than the paths are counted
-    many = couple_many(*factors, into=SINGLET, convention=convention, basis=basis)
-    return many.matrix(exact=exact)
-
-
-def title(factors: Sequence[Irrep]) -> str:
+def product_name(factors: Sequence[Irrep]) -> str:
     """Write a product, with a long run of equal factors as a power.
 
-    >>> title([Irrep(1, 0)] * 9 + [Irrep(0, 1)] * 2)
+    >>> product_name([Irrep(1, 0)] * 9 + [Irrep(0, 1)] * 2)
     '3^9 × 3bar × 3bar'
     """
     parts = []
@@ -677,67 +526,7 @@ def _for_users(entries: Coo, shape: tuple[int, int], exact: bool) -> Any:
     return csr_array((values, places), shape=shape)
 
 
-def _as_factors(
-    given: Sequence[object], basis: str | None, function: str
-) -> tuple[tuple[Irrep, ...], str | None]:
-    """Parse the factors given to `function`, and take the basis from any that is a representation.
-
-    A list of factors never passes for one irrep in silence.
-    """
-    for value in given:
-        items = value.tolist() if isinstance(value, np.ndarray) else value
-        if not isinstance(items, list | tuple):
-            continue
-        if len(items) not in (2, 3) or not all(isinstance(item, Real) for item in items):
-            raise InputError(f"{value!r} is a list. Give each irrep by itself: {function}(*irreps)")
-        if len(given) == 1 and len(items) == 3 and items[-1] != 0:
-            raise InputError(
-                f"{value!r} could be three factors or the Young rows of one irrep. For factors, "
-                f"write {function}({', '.join(map(str, items))}); for one irrep, give its (p, q)"
-            )
-    factors, basis = irreps_and_basis(given, basis)
-    for value, irrep in zip(given, factors, strict=True):
-        names = _as_names(value)
-        # Beside other factors, a list of two is a pair, as a file of JSON would hold it.
-        if len(names) == 3 or (names and len(given) == 1):
-            warn(
-                f"[{', '.join(names)}] is taken for the one irrep {irrep}. For several factors, "
-                f"write {function}({', '.join(names)}); for that irrep, write "
-                f"{function}(({irrep.p}, {irrep.q}))"
-            )
-    return factors, basis
-
-
-def _as_names(spelling: object) -> list[str]:
-    """The items of a list that spells one irrep, if each of them also names one, as in [8, 8].
-
-    A tuple of numbers is the usual way to write one irrep, and so is never in doubt.
-    """
-    if not isinstance(spelling, list | tuple | np.ndarray):
-        return []
-    if isinstance(spelling, tuple) and not any(isinstance(item, str) for item in spelling):
-        return []
-    names = [str(item) for item in spelling]
-    try:
-        for name in names:
-            Irrep.parse(name)
-    except InputError:
-        return []
-    return names
-
-
-def _warn_of_several_totals(into: object, total: Irrep) -> None:
-    """[1, 8] is the irrep (1,8). If it was meant as two totals, it would quietly have no copies."""
-    if len(set(_as_names(into))) > 1:
-        warn(
-            f"into={into!r} is taken for the one irrep {total}. For several totals, make one call "
-            f"each; for that irrep, write into=({total.p}, {total.q})"
-        )
-
-
-def _totals(factors: Sequence[Irrep]) -> str:
-    try:
-        names = [irrep.name for irrep in product_of(factors or [SINGLET])]
-    except LimitError:
-        return "It has too many to list"
-    return f"Choose from {first_few(names, _MOST_TOTALS_LISTED)}"
+def __getattr__(name: str) -> object:
+    if name not in ("couple_many", "singlets"):
+        raise AttributeError(name)
+    return getattr(__import__("catalog.su3.many.couple_many", fromlist=[name]), name)
