@@ -69,7 +69,10 @@ def test_every_file_reads_back_in_its_own_reader(su3cat):
     cg = couple("15bar", "8", convention="de-swart", basis="paper")
     table, matrix = cg.factors, cg.matrix().toarray()
     for suffix in ("csv", "npz", "mat", "mtx", "wl", "tex"):
-        su3cat(f"couple 15bar 8 --generate --convention de-swart --exact -o x.{suffix}")
+        exact = "--exact" if suffix in ("csv", "wl", "tex") else ""
+        su3cat(
+            f"couple 15bar 8 --generate {exact} --convention de-swart --basis paper -o x.{suffix}"
+        )
     header, *rows = csv.reader(Path("x.csv").read_text().splitlines())
     assert tuple(header[:10]) == table.dtype.names
     assert [tuple(map(float, row[:10])) for row in rows] == table.tolist()
@@ -108,8 +111,7 @@ def test_with_no_catalog_anywhere_the_answer_is_computed(su3cat, monkeypatch):
     monkeypatch.delenv("SU3_CATALOG")
     out, err = su3cat("couple 8 8")
     assert out == su3cat("couple 8 8 --generate").out
-    assert len(err.splitlines()) == 1 and "computed" in err
-    assert not Path("data").exists()
+    assert err == "" and not Path("data").exists()
 
 
 def test_one_copy_is_printed_alone(su3cat):
@@ -133,7 +135,8 @@ def test_one_copy_is_written_alone(su3cat):
     table, matrix = cg.factors[cg.factors["rho"] == 2], cg.matrix("27", 2).toarray()
     for suffix in ("csv", "npz", "mat", "mtx", "wl", "tex", "h5"):
         su3cat(f"couple 27 8 --generate --into 27_2 -o x.{suffix}")
-    assert np.array_equal(np.loadtxt("x.csv", table.dtype, delimiter=",", skiprows=1), table)
+    lines = np.loadtxt("x.csv", table.dtype, delimiter=",", skiprows=1, usecols=range(10))
+    assert np.array_equal(lines, table)
     with np.load("x.npz") as saved:
         assert np.array_equal(saved["factors"], table) and saved["terms"].tolist() == [[2, 2, 2]]
         assert saved["matrix_shape"].tolist() == [216, 27]
@@ -174,10 +177,6 @@ def test_wide_tables_are_split_for_a_screen_but_not_for_a_file(su3cat, monkeypat
 @pytest.mark.parametrize(
     ("option", "others"),
     [
-        ("--basis gt", "8 8"),
-        ("--basis gt", "8 8 -o x.csv --force"),
-        ("--basis gt", "20,0 0,20 --into 1 -o x.npz --force"),
-        ("--exact", "8 8 -o x.mtx --force"),
         ("--force", "8 8"),
         ("-C elsewhere", "8 8"),
     ],
@@ -187,15 +186,6 @@ def test_an_option_with_no_effect_gets_a_note(su3cat, option, others):
     noted = su3cat(f"couple {others} --generate {option}")
     assert noted.out == plain.out and "note" not in plain.err
     assert noted.err.startswith(f"note: {option.split()[0]} has no effect here: ")
-
-
-def test_the_command_names_the_basis_in_its_own_words(su3cat):
-    line = "couple 8 8 --generate --convention de-swart"
-    assert su3cat(f"{line} --states").err == ""
-    assert "does not say that its convention is de-swart" in su3cat(f"{line} -o a.csv").err
-    assert su3cat(f"{line} -o a.mtx --basis paper").err == "Wrote a.mtx\n"
-    (said,) = su3cat(f"{line} -o b.mtx").err.splitlines()
-    assert said.startswith("Wrote b.mtx") and "--basis de-swart" in said
 
 
 @pytest.mark.parametrize(
@@ -252,9 +242,10 @@ def test_a_long_coupling_shows_progress(su3cat, monkeypatch):
         ("couple 8", 2, "two or more"),
         ("couple 8 x", 2, "8x10"),
         ("couple 8 8 --rho 1", 2, "--into"),
-        ("couple 8 8 --into 8 --rho 0", 2, "1 or more"),
+        ("couple 8 8 --into 8 --rho 0", 2, "count from 1"),
         ("couple 8 8 --into 8_3", 1, "from 1 to 2"),
         ("couple 8 8 --into 8_1 --rho 2", 2, "two different copies"),
+        ("couple 8 8 --generate --exact -o x.mtx", 2, "floats"),
         ("couple 8 8 --json -o x.csv", 2, "redirect"),
         ("couple 20,20 20,20 --generate", 2, "--into"),
         ("couple 20,20 20,20 --into 8", 1, "in no catalog"),
@@ -300,11 +291,3 @@ def test_the_commands_cover_stored_couplings(su3cat):
     packed = su3cat("pack x.zip 8 --coupling 8x27").out
     assert packed.startswith("Packed 1 irrep and 1 coupling into x.zip\n")
     assert "Added 1 irrep and 1 coupling" in su3cat("unpack x.zip -C other").out
-
-
-@pytest.mark.parametrize("line", ["8 8 --states", "8 8 -o x.h5 --force", "3 3 3 --into 8 --states"])
-def test_de_swarts_basis_without_a_convention_gets_a_warning(su3cat, line):
-    line = f"couple {line} --generate --basis pdg"
-    assert su3cat(line).err.count("warning: No --convention was given") == 1
-    for convention in ("catalog", "de-swart"):
-        assert "warning" not in su3cat(f"{line} --convention {convention}").err

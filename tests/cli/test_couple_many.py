@@ -10,7 +10,7 @@ import pytest
 from scipy.io import loadmat, mmread
 from scipy.sparse import csr_array
 
-from catalog import CatalogWarning, InputError, couple_many, export, generate
+from catalog import InputError, couple_many, export, generate
 from tests.formats.states_by_labels import assert_intertwines, matrix_by_labels, read_csv
 
 
@@ -138,7 +138,7 @@ def test_python_writes_what_the_command_does(su3cat):
     lines = read_csv("y.csv")
     squares = lines["square_numerator"] / lines["square_denominator"]
     assert np.allclose(squares, lines["value"] * abs(lines["value"]))
-    with pytest.warns(CatalogWarning, match="'exact' has no effect"):
+    with pytest.raises(InputError, match="floats"):
         export(many, "y.h5", exact=True)
     with pytest.raises(InputError, match="no copies"):
         export(couple_many("3", "3", into="1"), "z.h5")
@@ -147,9 +147,6 @@ def test_python_writes_what_the_command_does(su3cat):
 @pytest.mark.parametrize(
     ("option", "others"),
     [
-        ("--basis gt", "3 3 3 --into 8"),
-        ("--exact", "3 3 3 --into 8"),
-        ("--exact", "3 3 3 --into 8 -o x.h5 --force"),
         ("-C elsewhere", "3 3 3 --into 8"),
         ("--symmetry all", "3 3bar 8 --into 8"),
     ],
@@ -165,8 +162,8 @@ def test_an_option_with_no_effect_gets_a_note(su3cat, option, others):
     [
         ("3 3 3", 2, "1, 8, 10"),
         ("8 8 --symmetry all", 2, "--into"),
-        ("3 3 3 --into 6", 1, "6 is not in 3 × 3 × 3"),
-        ("3 3 3 --into 8 --symmetry symmetric", 1, "No 8 in 3 × 3 × 3 has that symmetry"),
+        ("3 3 3 --into 6", 1, "6 is not in this product"),
+        ("3 3 3 --into 8 --symmetry symmetric", 1, "No 8 in this product has that symmetry"),
         ("3 3 3 --into 8_3", 1, "from 1 to 2"),
         ("3 3 8 --into 6 --symmetry symmetric", 2, "equal irreps"),
         ("3 3 3 --into 8 --symmetry 2,2", 2, "add up to 3"),

@@ -67,9 +67,9 @@ def test_every_file_of_a_table_stands_alone(su3cat, monkeypatch, kind):
     assert {name: file[name] for name in about} == about and file["irreps"].tolist() == pairs
     assert all(np.array_equal(file[name], table[name]) for name in table.dtype.names)
     header, *rows = csv.reader(Path("x.csv").read_text().splitlines())
-    assert header == [*table.dtype.names, *about]
-    assert [tuple(map(float, row[:-3])) for row in rows] == table.tolist()
-    assert {tuple(row[-3:]) for row in rows} == {tuple(about.values())}
+    assert header == [*table.dtype.names, *about, "source"]
+    assert [tuple(map(float, row[:-4])) for row in rows] == table.tolist()
+    assert {tuple(row[-4:-1]) for row in rows} == {(kind, "de-swart", f"v{__version__}")}
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,6 @@ def test_the_bounds_narrow_each_other_and_an_irrep_adds(su3cat, options, pairs):
 
 
 def test_an_option_with_no_effect_gets_a_note(su3cat):
-    assert "note: --exact has no effect" in su3cat("recouple R --irrep 8 --exact -o x.csv").err
     assert "note: --force has no effect" in su3cat("recouple R 8 8 8 --force").err
 
 
@@ -116,6 +115,7 @@ def test_a_file_in_the_way_is_found_before_the_work(su3cat):
         ("F --max-level 2", 2, "-o FILE"),
         ("F --max-level 2 --json -o x.h5", 2, "--json"),
         ("9j --max-level 2 -o x.h5", 2, "F, Z or R"),
+        ("R --irrep 8 --exact -o x.csv", 2, "floats"),
         ("F -o x.h5", 2, "no irreps"),
         ("F --max-dim 0 -o x.h5", 2, "1 or more"),
         ("F --irrep 3 -o x.h5", 1, "No F symbol"),

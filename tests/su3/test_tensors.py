@@ -6,7 +6,6 @@ from scipy import sparse
 from scipy.stats import unitary_group
 
 from catalog import (
-    CatalogWarning,
     InputError,
     Irrep,
     LimitError,
@@ -51,8 +50,8 @@ def test_an_entry_is_a_clebsch_gordan_coefficient_with_the_ket_first():
 @pytest.mark.parametrize(
     ("bra", "ket", "convention", "basis"),
     [
-        ("1", "1", "catalog", None),
-        ("6bar", "1", "catalog", None),
+        ("1", "1", "catalog", "paper"),
+        ("6bar", "1", "catalog", "paper"),
         ("8", "8", "de-swart", "de-swart"),
         ("15bar", "8", "draayer-akiyama", "paper"),
         ("3bar", "15", "catalog", "gt"),
@@ -86,16 +85,17 @@ def test_in_draayer_akiyama_a_generator_is_one_line_of_the_first_copy(pair):
     assert value == pytest.approx(float(rep.irrep.casimir2) ** 0.5 * (1 if pair[1] else -1))
 
 
-def test_a_convention_without_a_basis_warns_once_and_means_the_papers():
-    calls = (
-        lambda **basis: reduced_elements(np.eye(8), "8", "8", convention="de-swart", **basis),
-        lambda **basis: tensor_operators("10", "8", "8", convention="pdg", **basis)[1].toarray(),
-    )
-    for call in calls:
-        with pytest.warns(CatalogWarning, match="basis='de-swart'") as caught:
-            result = call()
-        assert [warning.filename for warning in caught] == [__file__]
-        assert np.array_equal(result, call(basis="paper"))
+@pytest.mark.parametrize("convention", [None, "catalog", "pdg"])
+def test_the_basis_of_a_users_matrix_is_never_assumed(convention):
+    pion = np.diag([0.5, -0.5, 0])
+    with pytest.raises(InputError, match=r"basis='cartesian'.*Representation"):
+        reduced_elements(pion, 3, 3, convention=convention)
+    lines = reduced_elements(pion, 3, 3, convention=convention, basis="cartesian")
+    assert lines[lines["value"] != 0][["p", "q", "row"]].tolist() == [(1, 1, 2)]
+
+
+def in_papers_basis(operator, bra, ket, **options):
+    return reduced_elements(operator, bra, ket, basis="paper", **options)
 
 
 @pytest.mark.parametrize(
@@ -106,16 +106,16 @@ def test_a_convention_without_a_basis_warns_once_and_means_the_papers():
         (lambda: tensor_operators("3", "8", "8"), NotFoundError, r"\(1,0\)"),
         (lambda: tensor_operators("8", "1", "8", basis="x"), InputError, "no basis"),
         (lambda: tensor_operators((99, 99), (99, 99), "1"), LimitError, "1,000,000 matrices"),
-        (lambda: reduced_elements(np.ones((8, 10)), "10", "8"), InputError, r"Give \(10, 8\)"),
-        (lambda: reduced_elements(sparse.eye(3), "8", "8"), InputError, "shape"),
-        (lambda: reduced_elements(sparse.eye(3) * np.nan, "3", "3"), InputError, "NaN"),
-        (lambda: reduced_elements("T3", "3", "3"), InputError, "no dense array"),
-        (lambda: reduced_elements(np.eye(3), "3", "3", convention="x"), InputError, "convention"),
-        (lambda: reduced_elements(sparse.eye(9261), (20, 20), (20, 20)), LimitError, "ranks"),
-        (lambda: reduced_elements(None, "3", "3"), InputError, "it is None"),
-        (lambda: reduced_elements([[None]], "1", "1"), InputError, "it holds None"),
-        (lambda: reduced_elements([[10**400]], "1", "1"), InputError, "too large"),
-        (lambda: reduced_elements([[1]], "1", "1", progress=3), InputError, "progress"),
+        (lambda: in_papers_basis(np.ones((8, 10)), "10", "8"), InputError, r"Give \(10, 8\)"),
+        (lambda: in_papers_basis(sparse.eye(3), "8", "8"), InputError, "shape"),
+        (lambda: in_papers_basis(sparse.eye(3) * np.nan, "3", "3"), InputError, "NaN"),
+        (lambda: in_papers_basis("T3", "3", "3"), InputError, "no dense array"),
+        (lambda: in_papers_basis(np.eye(3), "3", "3", convention="x"), InputError, "convention"),
+        (lambda: in_papers_basis(sparse.eye(9261), (20, 20), (20, 20)), LimitError, "ranks"),
+        (lambda: in_papers_basis(None, "3", "3"), InputError, "it is None"),
+        (lambda: in_papers_basis([[None]], "1", "1"), InputError, "it holds None"),
+        (lambda: in_papers_basis([[10**400]], "1", "1"), InputError, "too large"),
+        (lambda: in_papers_basis([[1]], "1", "1", progress=3), InputError, "progress"),
     ],
 )
 def test_a_mistake_is_named(call, error, words):
@@ -130,7 +130,7 @@ def test_a_sparse_array_that_is_no_matrix_is_named(shape):
     except (TypeError, ValueError):
         pytest.skip("This SciPy has only sparse matrices")
     with pytest.raises(InputError, match=r"operator has shape .*Give \(3, 3\)"):
-        reduced_elements(operator, "3", "3")
+        in_papers_basis(operator, "3", "3")
 
 
 def nonzero_ranks(lines):
@@ -145,32 +145,31 @@ def test_a_generator_in_low_precision_is_still_only_an_octet(irrep, number):
     if number is not np.float16:
         forms.append(sparse.csr_array(forms[0]))
     for form in forms:
-        assert nonzero_ranks(reduced_elements(form, irrep, irrep)) == {(1, 1)}
+        assert nonzero_ranks(in_papers_basis(form, irrep, irrep)) == {(1, 1)}
 
 
 @pytest.mark.parametrize(("number", "share"), [(np.float32, 1e-5), (np.float64, 1e-13)])
 def test_a_part_above_the_inputs_precision_is_kept(number, share):
     decuplet = tensor_operators("8", "10", "8")
     operator = generate("8").Up + share * sum(decuplet)
-    assert (3, 0) in nonzero_ranks(reduced_elements(operator.astype(number), "8", "8"))
+    assert (3, 0) in nonzero_ranks(in_papers_basis(operator.astype(number), "8", "8"))
 
 
 @pytest.mark.parametrize("scale", [1e308, 1e308j, 2.0**-1060])
 def test_the_ends_of_the_range_of_floats_give_the_same_elements(scale):
-    lines = reduced_elements(np.eye(8) * scale, "8", "8")
+    lines = in_papers_basis(np.eye(8) * scale, "8", "8")
     assert nonzero_ranks(lines) == {(0, 0)}
     assert lines["value"][0] == pytest.approx(scale, rel=1e-15, abs=0)
 
 
-def test_an_element_beyond_the_largest_float_is_inf_with_a_warning():
-    with pytest.warns(CatalogWarning, match="too large for a float"):
-        lines = reduced_elements(generate("8").Up * 1e308, "8", "8")
-    assert nonzero_ranks(lines) == {(1, 1)} and not np.isnan(lines["value"]).any()
+def test_an_element_beyond_the_largest_float_is_refused():
+    with pytest.raises(InputError, match="too large for a float"):
+        in_papers_basis(generate("8").Up * 1e308, "8", "8")
 
 
 def test_the_progress_of_an_expansion_runs_from_0_to_1():
     fractions = []
-    reduced_elements(np.eye(27), "27", "27", progress=lambda *args: fractions.append(args[2]))
+    in_papers_basis(np.eye(27), "27", "27", progress=lambda *args: fractions.append(args[2]))
     assert fractions[0] == 0 and fractions[-1] == 1
     assert fractions == sorted(set(fractions)) and len(fractions) > 10
 
@@ -186,7 +185,7 @@ def stop(*_):
 @pytest.mark.parametrize(("accepted", "refused"), [((40, 0), (51, 0)), ((8, 8), (12, 12))])
 def test_an_expansion_of_over_ten_minutes_is_refused_before_it_starts(accepted, refused):
     def expand(pair):
-        reduced_elements(sparse.eye(Irrep(*pair).dim), pair, pair, progress=stop)
+        in_papers_basis(sparse.eye(Irrep(*pair).dim), pair, pair, progress=stop)
 
     with pytest.raises(Started):
         expand(accepted)
@@ -202,7 +201,7 @@ def test_operators_whose_entries_would_not_fit_are_refused():
 def test_a_row_is_as_cheap_as_a_column():
     """The product of the ket and the rank has 10⁹ states here, nearly all without an entry."""
     dim = Irrep(32, 32).dim
-    lines = reduced_elements(np.ones((1, dim)), 1, (32, 32))
+    lines = in_papers_basis(np.ones((1, dim)), 1, (32, 32))
     assert np.allclose(abs(lines["value"]), np.full(dim, dim**0.5))
 
 
@@ -251,10 +250,25 @@ def test_in_the_cartesian_basis_a_quarks_matrix_is_expanded_in_gell_manns():
     assert abs(lines["value"] - [5, *parts * np.sqrt(4 / 3)]).max() < 1e-14
 
 
-def test_a_tiny_part_on_entries_of_its_own_is_kept():
-    octet = generate("8")
-    lines = reduced_elements(np.eye(8) + 1e-30 * octet.Up, octet, octet)
-    assert nonzero_ranks(lines) == {(0, 0), (1, 1)}
+@pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
+def test_a_commutator_has_no_ranks_from_its_rounding(scale):
+    rep = generate("27")
+    operator = (rep.Tp @ rep.Um - rep.Um @ rep.Tp + rep.Vp) * scale
+    assert operator.nnz > rep.Vp.nnz  # what should cancel has left its rounding
+    assert nonzero_ranks(reduced_elements(operator, rep, rep)) == {(1, 1)}
+
+
+@pytest.mark.parametrize(
+    ("pair", "basis"), [((1, 1), "paper"), ((2, 2), "cartesian"), ((0, 12), "gt"), ((3, 4), "gt")]
+)
+def test_a_turned_operator_keeps_its_rank_and_a_small_admixture_is_found(pair, basis):
+    rep = generate(*pair, basis=basis)
+    U = unitary_group.rvs(3, random_state=3)
+    D = rep.D(U / np.linalg.det(U) ** (1 / 3))
+    Y = rep.Y.toarray()
+    assert nonzero_ranks(reduced_elements(D @ Y @ D.conj().T, rep, rep)) == {(1, 1)}
+    admixed = D @ (Y + 1e-11 * Y @ Y) @ D.conj().T
+    assert nonzero_ranks(reduced_elements(admixed, rep, rep)) == {(0, 0), (1, 1), (2, 2)}
 
 
 @pytest.mark.parametrize("irrep", ["8", "15bar", "27"])

@@ -1,4 +1,4 @@
-"""The definitions of docs/reference/many-convention.md, followed literally on dense states.
+"""The definitions of docs/reference/many.md, followed literally on dense states.
 
 A set of copies is an array of the shape (*dims of the factors, copies, dim of the total).
 """

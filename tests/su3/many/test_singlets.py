@@ -1,10 +1,9 @@
-import warnings
 
 import numpy as np
 import pytest
 from scipy.sparse import identity, kron
 
-from catalog import CatalogWarning, InputError, LimitError, couple, couple_many, generate, singlets
+from catalog import InputError, LimitError, couple, couple_many, generate, singlets
 from tests.support import BASES, in_product
 
 
@@ -72,18 +71,15 @@ def test_young_rows_are_still_taken_where_they_can_mean_nothing_else():
 
 
 @pytest.mark.parametrize("given", [[8, 8], np.array([8, 8])])
-def test_a_lone_list_of_two_dimensions_is_still_one_irrep_but_says_so(given):
-    with pytest.warns(CatalogWarning, match=r"one irrep \(8,8\).*singlets\(8, 8\)") as caught:
-        assert singlets(given).shape == (729, 0)
-    assert caught[0].filename == __file__
-    with pytest.warns(CatalogWarning, match=r"write couple_many\(8, 8\)") as caught:
-        assert not couple_many(given, into="27")
-    assert caught[0].filename == __file__
+def test_a_lone_list_of_two_dimensions_is_refused_with_both_spellings(given):
+    with pytest.raises(InputError, match=r"write singlets\(8, 8\).*singlets\(\(8, 8\)\)"):
+        singlets(given)
+    with pytest.raises(InputError, match=r"write couple_many\(8, 8\).*couple_many\(\(8, 8\)\)"):
+        couple_many(given, into="27")
 
 
-def test_a_pair_that_can_only_be_one_irrep_gets_no_warning():
-    with warnings.catch_warnings(action="error"):
-        rows = [singlets(*given).shape[0] for given in ([(8, 8)], [[2, 1]], [[3, 0]], [[1, 1], 8])]
+def test_a_pair_that_can_only_be_one_irrep_is_taken():
+    rows = [singlets(*given).shape[0] for given in ([(8, 8)], [[2, 1]], [[3, 0]], [[1, 1], 8])]
     assert rows == [729, 15, 10, 64]
 
 
@@ -91,7 +87,7 @@ def test_rounding_noise_is_not_stored():
     assert singlets("3", "3bar", "3bar", "6bar").nnz == 18
 
 
-def test_a_list_of_three_dimensions_beside_other_factors_says_how_it_was_read():
-    with pytest.warns(CatalogWarning, match=r"one irrep \(0,0\)"):
-        assert singlets([3, 3, 3], "8", "8").shape == (64, 1)
+def test_a_list_of_three_dimensions_beside_other_factors_is_refused_with_both_spellings():
+    with pytest.raises(InputError, match=r"singlets\(3, 3, 3, …\).*singlets\(\(0, 0\), …\)"):
+        singlets([3, 3, 3], "8", "8")
     assert singlets([2, 1, 0], [1, 1]).shape == (64, 1)

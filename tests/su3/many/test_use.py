@@ -1,13 +1,12 @@
 """Edges, errors and limits, and products too long for any states."""
 
 import pickle
-import warnings
 
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from catalog import CatalogWarning, InputError, Irrep, LimitError, couple, couple_many, singlets
+from catalog import InputError, Irrep, LimitError, couple, couple_many, singlets
 from catalog.su3.many import permutations, vectors
 from catalog.su3.many.coupled_states import entries_of
 from catalog.su3.many.sparse import SparseRows
@@ -90,33 +89,14 @@ def test_the_entries_are_those_of_the_matrix():
     assert len(values) == C.nnz and np.array_equal(C.toarray()[rows, columns], values)
 
 
-def test_the_basis_is_the_calls_or_the_objects_or_comes_with_a_warning():
+def test_the_basis_is_the_calls_or_else_the_objects():
     plain = couple_many("3", "3bar", "8", into="8", convention="pdg")
     chosen = couple_many("3", "3bar", "8", into="8", convention="pdg", basis="de-swart")
-    with pytest.warns(CatalogWarning, match="basis='de-swart'") as caught:
-        by_default = plain.matrix()
-    assert len(caught) == 1 and caught[0].filename == __file__
-    with warnings.catch_warnings(action="error"):
-        assert plain.dot(0, 2).nnz
-        assert (chosen.matrix() != plain.matrix(basis="de-swart")).nnz == 0
-        assert (chosen.matrix(basis="paper") != by_default).nnz == 0
-        assert (chosen.matrix() != by_default).nnz > 0
+    papers = plain.matrix(basis="paper")
+    assert (chosen.matrix() != plain.matrix(basis="de-swart")).nnz == 0
+    assert (chosen.matrix(basis="paper") != papers).nnz == 0
+    assert (chosen.matrix() != papers).nnz > 0
     assert (couple_many(*QUARKS, into=1).matrix() != singlets(*QUARKS)).nnz == 0
-
-
-def test_de_swarts_basis_without_a_convention_comes_with_one_warning():
-    octets = "8", "8", "8"
-    for call in (
-        lambda: couple_many(*octets, into="1", basis="de-swart").matrix(),
-        lambda: couple_many(*octets, into="1").matrix(basis="pdg"),
-        lambda: pickle.loads(pickle.dumps(couple_many(*octets, into="1"))).matrix(basis="pdg"),
-        lambda: singlets(*octets, basis="de-swart"),
-    ):
-        with pytest.warns(CatalogWarning, match="convention='de-swart'") as caught:
-            unnamed = call()
-        assert len(caught) == 1 and caught[0].filename == __file__
-        with warnings.catch_warnings(action="error"):
-            assert (unnamed != singlets(*octets, basis="de-swart", convention="catalog")).nnz == 0
 
 
 def test_it_pickles_and_says_what_it_is():
@@ -234,8 +214,8 @@ def test_the_bound_on_a_copys_entries_counts_the_states_of_equal_weight():
 
 @pytest.mark.parametrize("into", [[8, 1], ["1", "8"], ("8", 1), [10, 8, 1]])
 def test_a_list_of_totals_does_not_quietly_have_no_copies(into):
-    with pytest.warns(CatalogWarning, match="several totals"):
-        assert not couple_many("3", "3", "3", into=into)
+    with pytest.raises(InputError, match=r"several totals.*into='\d+'.*into=\(\d+, \d+\)"):
+        couple_many("3", "3", "3", into=into)
 
 
 @pytest.mark.parametrize("into", [[1, 1], (1, 1), [2, 1, 0], ["1", "1"]])
