@@ -52,7 +52,7 @@ def test_a_tuple_of_labels_needs_no_basis(convention):
 
 @pytest.mark.parametrize(
     ("convention", "basis", "sign"),
-    [(None, None, 1), ("catalog", None, 1), ("catalog", "de-swart", 1), (None, "de-swart", -1)],
+    [(None, None, -1), ("catalog", None, -1), ("catalog", "de-swart", 1), (None, "de-swart", -1)],
 )
 def test_only_a_convention_that_is_left_open_follows_the_basis(coupling, convention, basis, sign):
     cg = coupling("8", "8", convention=convention, basis=basis)
