@@ -32,9 +32,9 @@ from .su3.coupling.coupling import Coupling as Coupling
 from .su3.coupling.coupling import couple as couple
 from .su3.decomposition.decomposition import Decomposition as Decomposition
 from .su3.irreps.irrep import Irrep as Irrep
+from .su3.many.couple_many import couple_many as couple_many
+from .su3.many.couple_many import singlets as singlets
 from .su3.many.coupled_states import CoupledStates as CoupledStates
-from .su3.many.coupled_states import couple_many as couple_many
-from .su3.many.coupled_states import singlets as singlets
 from .su3.matrices.angular_momentum import SO3Basis as SO3Basis
 from .su3.matrices.generators import generate as generate
 from .su3.matrices.operators import structure_constants as structure_constants
