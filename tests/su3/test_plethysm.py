@@ -52,3 +52,14 @@ def test_what_is_no_diagram_is_refused(diagram):
 def test_too_large_a_power_is_refused(irrep, diagram):
     with pytest.raises(LimitError):
         irrep.plethysm(diagram)
+
+
+@pytest.mark.parametrize("irrep", [Irrep(95, 0), Irrep(0, 60)], ids=str)
+def test_the_cube_of_a_long_row_is_not_refused_since_its_square_has_few_terms(irrep):
+    def states(terms):
+        return sum(term.dim * count for term, count in terms.items())
+
+    d = irrep.dim
+    assert states(irrep.plethysm((2, 1))) == d * (d * d - 1) // 3
+    assert states(irrep.symmetric_power(3)) == d * (d + 1) * (d + 2) // 6
+    assert states(irrep**3) == d**3

@@ -118,15 +118,36 @@ def _most_terms(p: int, q: int) -> int:
     return number_of_weights(p, q) // 6 + (p + q) // 2 + 1
 
 
+def _most_terms_of_two(first: Pair, second: Pair) -> int:
+    """Bound the number of distinct irreps in a product of two.
+
+    They fill only a strip below the highest one, which is a line for (p,0) times (p′,0).
+    """
+    reach = min(sum(first), sum(second))
+    width = min(reach, min(first) + min(second))
+    highest = first[0] + second[0], first[1] + second[1]
+    return min((reach + 1) * (width + 1), _most_terms(*highest))
+
+
+def _most_terms_of_power(irrep: Pair, n: int) -> int:
+    """Estimate the number of distinct irreps in the nth power."""
+    if n <= 1:
+        return 1
+    p, q = irrep
+    return _most_terms_of_two(irrep, irrep) if n == 2 else _most_terms(n * p, n * q)
+
+
 def chain(factors: Sequence[Pair]) -> Terms:
-    """The product of many irreps, whose whole cost is judged first."""
+    """Decompose the product of many irreps, whose whole cost is judged first."""
     largest, *rest = sorted(factors, key=sum, reverse=True)
     p, q = largest  # the highest term so far
     reach = 0  # how many steps below it the other terms lie
     steps = 0
-    for dp, dq in rest:
-        if reach:  # two factors alone have a limit of their own
-            steps += min((reach + 1) ** 2, _most_terms(p, q)) * (dp + dq + 1) ** 2
+    for before, (dp, dq) in enumerate(rest, 1):
+        if before > 1:  # two factors alone have a limit of their own
+            filled = min((reach + 1) ** 2, _most_terms(p, q))
+            held = _most_terms_of_two(largest, rest[0]) if before == 2 else filled
+            steps += held * (dp + dq + 1) ** 2
             _check_steps(steps, "This product")
         p, q = p + dp, q + dq
         reach += dp + dq
@@ -180,7 +201,7 @@ def symmetrized_power(irrep: Pair, n: int, sign: int) -> Terms:
     if n < 2 or (sign > 0 and p + q < 2):
         return {(n * p, n * q): 1}
     # The number of terms grows as n², and each power is used by all the later ones.
-    last = 1 if n == 2 else _most_terms((n - 1) * p, (n - 1) * q)
+    last = _most_terms_of_power(irrep, n - 1)
     _check_steps(number_of_weights(p, q) * (3 + last + n * n * last // 12), "This power")
     weights = dynkin_weights(p, q)
     powers: list[Terms] = [{(0, 0): 1}]
@@ -253,12 +274,11 @@ def plethysm(irrep: Pair, diagram: Diagram) -> Terms:
 def _check_plethysm(irrep: Pair, diagram: Diagram) -> None:
     """Refuse too much work. Each diagram inside this one has a border strip for each box."""
     budget = Budget.for_counting("This power", "decompose", _HINT, _SECONDS_FOR_PLETHYSM)
-    p, q = irrep
-    weights = number_of_weights(p, q)
+    weights = number_of_weights(*irrep)
     # First a lower bound, since counting the diagrams would be too much for a huge one.
     budget.add_time(_seconds_of(sum(diagram) ** 2 * costs.COUNTING_STEPS_PER_BORDER_STRIP // 2))
     terms_of_smaller = 0  # summed over the numbers of boxes so far
     for boxes, count in enumerate(young.count_subdiagrams(diagram)):
         steps = boxes * costs.COUNTING_STEPS_PER_BORDER_STRIP + terms_of_smaller * weights
         budget.add_time(_seconds_of(count * steps))
-        terms_of_smaller += _most_terms(boxes * p, boxes * q)
+        terms_of_smaller += _most_terms_of_power(irrep, boxes)
