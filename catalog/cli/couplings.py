@@ -90,9 +90,9 @@ def couple(
         as_json=as_json,
     )
     if len(factors) == 2 and not symmetry:
-        _couple_two(request)
+        _couple_pair(request)
     else:
-        _couple_many(request, symmetry_in(symmetry or []))
+        _couple_many_factors(request, symmetry_in(symmetry or []))
     if output is not None:
         say(f"Wrote {output}")
     elif force:
@@ -144,7 +144,7 @@ def _copy_named(into: str | None, rho: int | None) -> tuple[Irrep | None, int | 
     return as_irrep(total), rho if subscript is None else subscript
 
 
-def _couple_two(request: _Request) -> None:
+def _couple_pair(request: _Request) -> None:
     """Print or write the isoscalar factors of two irreps, or their coupled states."""
     first, second = request.factors
 
@@ -193,7 +193,7 @@ def _couple_two(request: _Request) -> None:
         result.print()
 
 
-def _couple_many(request: _Request, symmetry: Symmetry) -> None:
+def _couple_many_factors(request: _Request, symmetry: Symmetry) -> None:
     """List the copies of one total, or print or write their states."""
     from catalog.display.many import has_symmetry
 

@@ -14,15 +14,15 @@ _FACTORS_AT_ONCE = 2**14
 _MOST_NAMED = 12  # copies, in a heading
 
 
-def numbered(irrep: Irrep, rho: int, multiplicity: int) -> str:
+def numbered_name(irrep: Irrep, rho: int, multiplicity: int) -> str:
     """Name a copy: 8_1 and 8_2 where there are two octets, and else just 8."""
     return f"{irrep.name}_{rho}" if multiplicity > 1 else irrep.name
 
 
 def copy_name(layout: Layout, copy: int) -> str:
-    """Name the copy with this index, as `numbered` does."""
+    """Name the copy with this index, as `numbered_name` does."""
     term, rho = layout.copies[copy]
-    return numbered(term, rho, layout.terms[term])
+    return numbered_name(term, rho, layout.terms[term])
 
 
 class CopySelection:

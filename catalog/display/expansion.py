@@ -23,7 +23,7 @@ from catalog.su3.coupling.layout import IsoscalarTable
 from catalog.su3.coupling.matrix import Isometry, count_entries
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.weights import from_pattern
-from catalog.su3.many.coupled_states import CoupledStates, entries_of
+from catalog.su3.many.coupled_states import CoupledStates, matrix_entries
 from catalog.su3.many.paths import FEWER
 from catalog.su3.many.vectors import check_states, entries_per_copy
 from catalog.su3.matrices.bases import has_labels, rows_and_signs
@@ -111,7 +111,7 @@ class Expansion:
         order_of_term = lru_cache(maxsize=1)(self._order_of)
         first_column = starts_of(np.array([term.dim for term, _ in self.terms]))
         for rows, columns, values, surds in self.entries():
-            factor_rows = _digits(rows, dims)
+            factor_rows = _rows_of_factors(rows, dims)
             multiplets = np.zeros(len(rows), np.int64)
             states = np.zeros(len(rows), np.int64)
             for irrep, own_rows in zip(self.factors, factor_rows, strict=True):
@@ -140,8 +140,8 @@ class Expansion:
         return _RowOrder(state - steps_down, state)
 
 
-def _digits(rows: Ints, dims: Sequence[int]) -> list[Ints]:
-    """Each factor's row in the rows of `numpy.kron`. NumPy's `unravel_index` ends at 32 factors."""
+def _rows_of_factors(rows: Ints, dims: Sequence[int]) -> list[Ints]:
+    """Split rows of `numpy.kron` into each factor's. NumPy's `unravel_index` ends at 32 factors."""
     digits = []
     for dim in reversed(dims):
         rows, digit = np.divmod(rows, dim)
@@ -150,7 +150,7 @@ def _digits(rows: Ints, dims: Sequence[int]) -> list[Ints]:
 
 
 def _grouped(keys: Ints) -> Iterator[tuple[int, Ints]]:
-    """Each distinct key, rising, and the places that hold it."""
+    """Yield each distinct key, rising, and the places that hold it."""
     order = np.argsort(keys, kind="stable")
     distinct, starts = np.unique(keys[order], return_index=True)
     return zip(distinct.tolist(), np.split(order, starts)[1:], strict=True)
@@ -195,7 +195,7 @@ def expansion_of_many(many: CoupledStates, copy: int | None, basis: str, exact: 
     dtype = complex if is_complex([*many.factors, many.total], basis) else float
 
     def chunk(which: int | None, first_column: int) -> MatrixEntries:
-        rows, columns, values = entries_of(many, which, basis, exact)
+        rows, columns, values = matrix_entries(many, which, basis, exact)
         columns = columns.astype(np.int64) + first_column
         return MatrixEntries(rows, columns, values.astype(dtype), values if exact else None)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from catalog.display.copies import numbered
+from catalog.display.copies import numbered_name
 from catalog.display.direct_sums import product_text
 from catalog.display.json import irrep_json, print_json_lists, value_json
 from catalog.display.tables import coefficient_text, print_lines, print_sum, table_lines
@@ -25,13 +25,13 @@ def has_symmetry(many: CoupledStates) -> bool:
 
 
 def name_of_copy(many: CoupledStates, copy: int) -> str:
-    return numbered(many.total, copy + 1, len(many))
+    return numbered_name(many.total, copy + 1, len(many))
 
 
 @lru_cache(maxsize=2**12)
 def _step_text(left: Irrep, factor: Irrep, right: Irrep, rho: int) -> str:
     copies = multiplicity(left, factor, right)
-    return f" {factor.name}){numbered(right, rho, copies)}"
+    return f" {factor.name}){numbered_name(right, rho, copies)}"
 
 
 def path_text(factors: Sequence[Irrep], path: Sequence[tuple[Irrep, int]]) -> str:

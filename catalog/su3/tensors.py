@@ -79,7 +79,7 @@ def tensor_operators(
     InputError
         If `rho` or the basis is needed and missing, or the representations and `basis` disagree.
     LimitError
-        If the work would take over 4 GiB or about ten minutes.
+        If the work is over the limit of memory or time.
 
     See Also
     --------
@@ -105,7 +105,7 @@ def tensor_operators(
         copy = copy_of(layout, bra, rho)
         _check_entries(layout, basis, size_when_empty)
         table = isoscalar_factors(layout, signs.convention)
-        stacked = _stacked(_entries_of(table, copy, basis), bra, rank, ket)
+        stacked = _stacked(_operator_entries(table, copy, basis), bra, rank, ket)
         return [stacked[mu * bra.dim : (mu + 1) * bra.dim] for mu in range(rank.dim)]
 
 
@@ -153,7 +153,7 @@ def reduced_elements(
         If the matrix has another shape, is not finite, or is so large that a value would not be.
         Also if no basis is named, or the representations and `basis` disagree.
     LimitError
-        If the work would take over 4 GiB or about ten minutes.
+        If the work is over the limit of memory or time.
 
     See Also
     --------
@@ -222,7 +222,7 @@ def _layout_of(bra: Irrep, rank: Irrep, ket: Irrep) -> Layout:
     return Layout(ket, rank, chosen_terms(ket, rank, bra))
 
 
-def _entries_of(table: IsoscalarTable, copy: int, basis: str) -> _OperatorEntries:
+def _operator_entries(table: IsoscalarTable, copy: int, basis: str) -> _OperatorEntries:
     """Read an operator off the matrix ⟨ket m; rank μ | bra m′⟩, whose rows count m and then μ."""
     product_state, row, value = Isometry(table, slice(copy, copy + 1), basis).entries()
     column, component = np.divmod(product_state, table.layout.second.dim)
@@ -277,7 +277,7 @@ def _lines_of_rank(matrix: _ScaledMatrix, table: IsoscalarTable, basis: str) -> 
     """
     rank = table.layout.second
     for copy, (bra, rho) in enumerate(table.layout.copies):
-        entries = _entries_of(table, copy, basis)
+        entries = _operator_entries(table, copy, basis)
         # The last bit of a sum depends on its order, which is by column and then by row.
         order = np.argsort(entries.column.astype(np.int64) * bra.dim + entries.row)
         component = entries.component[order]

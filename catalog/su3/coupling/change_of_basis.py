@@ -60,7 +60,7 @@ class ProductChange:
         of_irrep = {irrep: from_gt(irrep, basis) for irrep in set(factors)}
         self._dims = [irrep.dim for irrep in factors]
         self._of_factors = [of_irrep[irrep] for irrep in factors]
-        self._of_terms = _side_by_side(terms, basis)
+        self._of_terms = _block_diagonal(terms, basis)
         self._is_complex = is_complex([*factors, *terms], basis)
 
     def of_entries(self, entries: Triples) -> Triples:
@@ -165,7 +165,7 @@ def _by_rows(irrep: Irrep, basis: str) -> Spread:
     return Spread._make(array[order] for array in spread)
 
 
-def _side_by_side(irreps: Sequence[Irrep], basis: str) -> ChangeOfBasis:
+def _block_diagonal(irreps: Sequence[Irrep], basis: str) -> ChangeOfBasis:
     """Return the W of a direct sum, which is block diagonal."""
     of_irrep = {irrep: from_gt(irrep, basis) for irrep in set(irreps)}
     changes = [of_irrep[irrep] for irrep in irreps]

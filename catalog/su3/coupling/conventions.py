@@ -122,13 +122,13 @@ def _multiply(layout: Layout, values: Floats, of_column: Ints, of_row: Ints | No
 
 
 def de_swart_signs(layout: Layout) -> tuple[Ints, Ints]:
-    """(−1)^b of each column and (−1)^(b1 + b2) of each row, to or from Gelfand–Tsetlin signs."""
+    """Return (−1)^b of each column and (−1)^(b1 + b2) of each row, to or from de Swart's signs."""
     row = layout.rows.labels()
     return minus_one_to(layout.b), minus_one_to(row.b1 + row.b2)
 
 
 def _by_the_sign_rule(layout: Layout, values: Floats) -> Ints:
-    """The sign of each copy's factor with the largest s1 and then s2, at the widest multiplet."""
+    """Find the sign of each copy's factor with the largest s1, then s2, at the widest multiplet."""
     row = layout.rows.labels(layout.rows_of(layout.widest))
     signs, _ = _leading(layout, values, layout.widest, key_of(row.two_s1, row.two_s2))
     return signs
@@ -158,7 +158,7 @@ def with_signs(layout: Layout, values: Floats, convention: str) -> IsoscalarTabl
 
 
 def exchange_signs(table: IsoscalarTable) -> Ints:
-    """ε of each copy in C(r2 × r1) = ε (−1)^x C(r1 × r2), in the conventions "catalog" and
+    """Find ε of each copy in C(r2 × r1) = ε (−1)^x C(r1 × r2), in the conventions "catalog" and
     "de-swart". It is what the sign rule asks of the exchanged factors.
     """
     layout = table.layout

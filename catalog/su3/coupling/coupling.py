@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from catalog import costs
 from catalog.errors import require
-from catalog.limits import check_memory, within_memory
+from catalog.limits import Budget, check_memory, within_memory
 from catalog.progress import ProgressLike, reporting
 from catalog.su3.arrays import Complexes, Floats, States, same_bits
 from catalog.su3.coupling import isoscalar, su2
@@ -109,7 +110,7 @@ class Coupling:
         Raises
         ------
         LimitError
-            If the array would take over 4 GiB.
+            If the array is over the limit of memory.
 
         Examples
         --------
@@ -333,7 +334,7 @@ class Coupling:
         NotFoundError
             If there is no such term or copy.
         LimitError
-            If the work would take over 4 GiB or about ten minutes.
+            If the work is over the limit of memory or time.
 
         Examples
         --------
@@ -387,7 +388,7 @@ class Coupling:
         InputError
             If the basis is unknown, missing or named too late, or the vectors have another length.
         LimitError
-            If the work would take over 4 GiB or about ten minutes.
+            If the work is over the limit of memory or time.
 
         Examples
         --------
@@ -438,7 +439,7 @@ class Coupling:
         NotFoundError
             If there is no such term.
         LimitError
-            If an irrep has p+q > 30, or the array would take over 4 GiB.
+            If an irrep has p+q > 30, or the array is over the limit of memory.
 
         Examples
         --------
@@ -504,7 +505,7 @@ class Coupling:
         return value + 0.0  # turns −0.0 into 0.0
 
     def _float_at(self, place: tuple[int, int] | None) -> float:
-        """The factor at what `Layout.locate` has found."""
+        """Return the factor at the place that `Layout.locate` has found."""
         if place is None:
             return 0.0
         column, row = place
@@ -589,7 +590,11 @@ def couple(
     if len(terms) > 1:
         hint = "Compute one term at a time, with into="
     with within_memory(title(one, two), hint), reporting(progress, "coupling") as report:
-        table = isoscalar.isoscalar_factors(Layout(one, two, terms), signs.convention, report)
+        layout = Layout(one, two, terms)
+        budget = Budget(title(one, two), hint)
+        budget.check_memory(np.dtype(np.float64).itemsize * layout.size)
+        budget.add_time(costs.SECONDS_PER_FACTOR[False] * layout.size)
+        table = isoscalar.isoscalar_factors(layout, signs.convention, report)
     return Coupling(table, signs)
 
 
@@ -608,7 +613,7 @@ def _is_whole(cg: Coupling) -> bool:
 
 
 def _only_term(cg: Coupling) -> Irrep | None:
-    """What `into` was, unless that is the whole product."""
+    """Return the irrep that `into` chose, or None if the coupling is the whole product."""
     return None if _is_whole(cg) else cg.terms[0][0]
 
 

@@ -83,11 +83,11 @@ def _all_X(layout: Layout, rounder: FactorRounder, convention: str) -> Iterator[
         rounder.set_norms(copies, norms)
         for part in chunks(of_copy[copies], _FACTORS_IN_A_PASS):
             some = slice(copies.start + part.start, copies.start + part.stop)
-            yield from _joined(lowering.to_bottom(some, tops[part]))
+            yield from _joined_chunks(lowering.to_bottom(some, tops[part]))
 
 
-def _joined(small_chunks: Iterable[Chunk]) -> Iterator[Chunk]:
-    """Join neighbouring chunks until they are worth rounder."""
+def _joined_chunks(small_chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    """Join neighbouring chunks until they are worth rounding."""
     waiting: list[Chunk] = []
     count = 0
     for chunk in small_chunks:
@@ -229,7 +229,7 @@ def _rotate_copies(table: IsoscalarTable, progress: Progress | None) -> None:
 
 
 def _by_copy(table: IsoscalarTable, term: Irrep) -> Floats:
-    """A view of one term's factors, with one line for each copy."""
+    """Return a view of one term's factors, with one line for each copy."""
     layout = table.layout
     span = layout.span(layout.columns_of(layout.copies_by_term[term]))
     return table.values[span].reshape(layout.terms[term], -1)

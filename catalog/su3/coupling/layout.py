@@ -36,7 +36,7 @@ Multiplet = tuple[int, int]  # (a, b)
 
 
 def key_of(*labels: Any) -> Any:
-    """One integer that rises as the labels fall, the first counting most.
+    """Pack labels into one integer that rises as they fall, the first counting most.
 
     It is linear, so a step in the labels is a step in the key. The labels may be arrays.
 
@@ -51,13 +51,13 @@ def key_of(*labels: Any) -> Any:
 
 @cache
 def _shifts_and_origin(count: int) -> tuple[Ints, int]:
-    """Where each digit stands, and what makes all digits positive."""
+    """Return each label's place in a packed key, and the offset that makes all of them positive."""
     shifts = _BITS * np.arange(count - 1, -1, -1)
     return shifts[:, None], int((BASE // 2 << shifts).sum())
 
 
 def labels_of(keys: Ints, count: int) -> Ints:
-    """The inverse of `key_of`, of shape (count, keys).
+    """Unpack keys into their labels, of shape (count, keys). This is the inverse of `key_of`.
 
     >>> labels_of(np.array([key_of(3, -4, 5)]), 3).ravel().tolist()
     [3, -4, 5]
@@ -70,7 +70,7 @@ def labels_of(keys: Ints, count: int) -> Ints:
 
 
 def find(keys: Ints, wanted: Ints) -> Ints:
-    """The place of each wanted key among sorted ones, or `ABSENT`."""
+    """Return the place of each wanted key among sorted ones, or `ABSENT`."""
     places = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
     return np.where(keys[places] == wanted, places, ABSENT)
 
@@ -119,7 +119,7 @@ class RowLabels(NamedTuple):
 
 
 def _between(lows: Iterable[Any], highs: Iterable[Any]) -> tuple[Ints, Ints, Ints]:
-    """The least and greatest integers that keep all these bounds, and how many there are."""
+    """Find the least and greatest integers within all these bounds, and how many there are."""
     low, high = reduce(np.maximum, lows), reduce(np.minimum, highs)
     return low, high, np.maximum(high - low + 1, 0)
 
@@ -171,11 +171,11 @@ class Rows:
         return RowLabels(A, -minus_B, a1, -minus_b1, x)
 
     def of_blocks(self, blocks: Ints) -> Ints:
-        """The rows of these blocks, end to end."""
+        """Return the rows of these blocks, end to end."""
         return ranges(self.start[blocks], self.sizes[blocks])
 
     def spins_and_hypercharges(self, which: Ints | slice = slice(None)) -> list[Ints]:
-        """2s1, 3Y1, 2s2, 3Y2, 2s and 3Y: the labels that users and files get."""
+        """Return 2s1, 3Y1, 2s2, 3Y2, 2s and 3Y, the labels that users and files get."""
         row = self.labels(which)
         two_s1, y1 = to_labels(self.first.p, self.first.q, row.a1, row.b1)
         two_s2, y2 = to_labels(self.second.p, self.second.q, row.a2, row.b2)
@@ -270,7 +270,7 @@ class Layout:
         self.size = int(self.start[-1])
 
     def _columns(self, keep: Callable[[Ints, Ints], Any] | None) -> tuple[Ints, Ints, Ints]:
-        """The copy, a and b of each, by falling a and then rising b within a copy."""
+        """List the copy, a and b of each column, by falling a and then rising b within a copy."""
         counts = (self.p + 1) * (self.q + 1)
         copy = np.arange(len(counts)).repeat(counts)
         within_copy = ranges(0, counts)  # which is (p − a)(q + 1) + b
@@ -282,7 +282,7 @@ class Layout:
         return copy[wanted], a[wanted], b[wanted]
 
     def _blocks(self) -> tuple[Ints, Ints, Ints]:
-        """The block of each column, and the A and B of each block, by falling A and then rising B.
+        """Find each column's block, and each block's A and B, by falling A and then rising B.
 
         The multiplet (a, b) lies in the block (A, B) = (a + t, b − t).
         """
@@ -308,13 +308,13 @@ class Layout:
         return np.asarray(key_of(-self.copy, self.a, -self.b))
 
     def column(self, copy: Any, a: Any, b: Any) -> Ints:
-        """The column of each multiplet, or `ABSENT` where there is none."""
+        """Return the column of each multiplet, or `ABSENT` where there is none."""
         return find(self._column_keys, key_of(-copy, a, -b))
 
     def locate(
         self, copy: int, m1: Multiplet, m2: Multiplet, m: Multiplet
     ) -> tuple[int, int] | None:
-        """The column of m and the place in it of the row (m1, m2), if the three can couple.
+        """Return the column of m and the place in it of the row (m1, m2), if the three can couple.
 
         The layout must have all the columns of its terms.
         """
@@ -334,23 +334,23 @@ class Layout:
         return column, row - first_row
 
     def columns_of(self, copies: slice) -> slice:
-        """The columns of a run of copies."""
+        """Return the columns of a run of copies."""
         return slice(*self.copy.searchsorted([copies.start, copies.stop]))
 
     def rows_of(self, columns: Ints | slice) -> Ints:
-        """The row of each factor of these columns."""
+        """Return the row of each factor of these columns."""
         return self.rows.of_blocks(self.block[columns])
 
     def span(self, columns: slice) -> slice:
-        """Where the factors of a run of columns are stored."""
+        """Find where the factors of a run of columns are stored."""
         return slice(self.start[columns.start], self.start[columns.stop])
 
     def places_of(self, columns: Ints) -> Ints:
-        """Where the factors of these columns are stored."""
+        """Find where the factors of these columns are stored."""
         return ranges(self.start[columns], self.sizes[columns])
 
     def by_block(self) -> Iterator[tuple[slice, Ints, Ints]]:
-        """For each block its rows, its columns, and their factors' places: (columns, rows)."""
+        """Give for each block its rows, its columns, and their factors' places: (columns, rows)."""
         sorted_by_block = np.argsort(self.block, kind="stable")
         column_bounds = [0, *np.bincount(self.block).cumsum().tolist()]
         row_bounds = self.rows.start.tolist()
@@ -372,7 +372,7 @@ class IsoscalarTable(NamedTuple):
     convention: str
 
     def records(self, columns: slice = slice(None)) -> States:
-        """The structured array that users get, of all columns or of a run of them."""
+        """Return the structured array that users get, of all columns or of a run of them."""
         layout = self.layout
         run = slice(*columns.indices(len(layout.copy))[:2])
         values = self.values[layout.span(run)]
@@ -383,7 +383,7 @@ class IsoscalarTable(NamedTuple):
 
         # Many columns share a block, so its rows' lines are made once and then copied.
         blocks, own_block = np.unique(layout.block[run], return_inverse=True)
-        lines = _lines_of(layout.rows, blocks)
+        lines = _blank_factors(layout.rows, blocks)
         first_line = starts_of(layout.rows.sizes[blocks])[own_block]
         sizes, copy = layout.sizes[run], layout.copy[run]
         starts = np.append(starts_of(sizes), len(values))
@@ -399,8 +399,8 @@ class IsoscalarTable(NamedTuple):
         return table
 
 
-def _lines_of(rows: Rows, blocks: Ints) -> Floats:
-    """A line of `FACTOR` for each row of these blocks, with only its multiplets filled in."""
+def _blank_factors(rows: Rows, blocks: Ints) -> Floats:
+    """Make a line of `FACTOR` for each row of these blocks, with only its multiplets filled in."""
     two_s1, y1, two_s2, y2, two_s, y = rows.spins_and_hypercharges(rows.of_blocks(blocks))
     lines = np.empty(len(y), FACTOR)
     lines["s1"], lines["s2"], lines["s"] = two_s1 / 2, two_s2 / 2, two_s / 2

@@ -98,7 +98,7 @@ def _quotients(totals: Objects, divisors: Objects) -> Objects:
 
 @cache
 def _moves(step_a: int, step_b: int) -> Ints:
-    """What to add to a row's key for its four rows in the multiplet (a + step_a, b + step_b).
+    """Find what to add to a row's key for its four rows in the multiplet (a+step_a, b+step_b).
 
     A key is linear in its labels, so that is the key of the steps in them. The block (A, B) takes
     the same step as the multiplet. The shape is (4, 1), to be added to many keys.
@@ -134,7 +134,7 @@ class _Leg:
             self.row_above[:, which] = find(rows.keys, keys_above)
 
     def among(self, columns: Ints) -> Ints:
-        """Those of these columns that are on this leg, by rising stage and otherwise in order."""
+        """Select the columns that are on this leg, by rising stage and otherwise in order."""
         own = columns[self.stage[columns] > 0]
         return own[self.stage[own].argsort(kind="stable")]
 
@@ -181,7 +181,7 @@ class _Sheet:
         return Chunk(columns, rows, made.copy())
 
     def _sources(self, columns: Ints, rows: Ints, leg: _Leg) -> Ints:
-        """Where the four X above each factor of these columns stand: (4, factors)."""
+        """Find where the four X above each factor of these columns stand: (4, factors)."""
         layout = self._layout
         parents = leg.parent[columns]
         # A column has the rows of its block in order, so one offset takes them all to their places.
@@ -191,7 +191,7 @@ class _Sheet:
         return np.where(rows_above == ABSENT, self.NO_ROW, rows_above + offset)
 
     def _stages(self, columns: Ints, leg: _Leg) -> list[slice]:
-        """For each stage among these columns, the span of their factors that it has."""
+        """Find the span of factors that each stage has among these columns."""
         stage = leg.stage[columns]
         factors_in_stage = np.bincount(stage - stage[0], weights=self._layout.sizes[columns])
         ends = factors_in_stage.cumsum().astype(int).tolist()
@@ -214,7 +214,7 @@ class Lowering:
             self._legs.append(_Leg(layout, _FromHigherA, stage=steps_in_a))
 
     def to_widest(self, copies: Ints, tops: list[Vector]) -> Iterator[Chunk]:
-        """The columns with a = p of these copies, whose numbers rise.
+        """Compute X of the columns with a = p of these copies, whose numbers rise.
 
         `tops` has the X of each copy's top. Those that come out are `scale` times as large.
         """
@@ -222,7 +222,7 @@ class Lowering:
         return self._descent(copies, tops, columns)
 
     def to_bottom(self, copies: slice, tops: list[Vector]) -> Iterator[Chunk]:
-        """Every column of a run of copies. `tops` is as for `to_widest`."""
+        """Compute X of every column of a run of copies. `tops` is as for `to_widest`."""
         run = self._layout.columns_of(copies)
         numbers = np.arange(copies.start, copies.stop)
         return self._descent(numbers, tops, np.arange(run.start, run.stop))

@@ -76,7 +76,7 @@ def _shape(layout: Layout, copies: slice) -> tuple[int, int]:
 
 
 def _entries_by_column(layout: Layout, columns: slice) -> Ints:
-    """The number of each column's entries that the isospins allow."""
+    """Count the entries of each column that the isospins allow."""
     row = layout.rows.labels()
     in_row = su2.count_coefficients(row.two_s1, row.two_s2, row.two_s)
     in_block = np.add.reduceat(in_row, layout.rows.start[:-1])
@@ -218,7 +218,7 @@ class Isometry:
     def _factors(
         self, exact: bool, progress: Progress | None = None
     ) -> tuple[NDArray[Any], Ints, Ints]:
-        """Each factor of the copies, its row, and where its column's coupled states start."""
+        """Return the copies' factors, their rows, and where their columns' coupled states start."""
         layout = self._table.layout
         columns = layout.columns_of(self._copies)
         factors: NDArray[Any] = self._table.values[layout.span(columns)]
@@ -301,8 +301,8 @@ class Isometry:
     def _blocks(
         self, row: RowLabels, coupled: _PlacedStates
     ) -> Iterator[tuple[NDArray[Any], Ints, slice]]:
-        """Each block's factors by column and row, its columns' states, and where its rows' states
-        of good total isospin stand among all such.
+        """Yield each block's factors by column and row, its columns' states, and where its rows'
+        states of good total isospin stand among all such.
         """
         sizes = row.two_s + 1
         first = starts_of(sizes)

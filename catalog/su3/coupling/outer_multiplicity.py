@@ -103,7 +103,7 @@ def _solved(layout: Layout, copies: slice, nested: bool) -> Iterator[TermAtTop]:
 
 
 def _at_the_widest(layout: Layout, lowering: Lowering, terms: list[TermAtTop]) -> dict[int, Vector]:
-    """For each solution, X at the widest multiplet, where m1 is the widest too, by falling s2.
+    """Compute each solution's X at the widest multiplet, where m1 is widest too, by falling s2.
 
     A copy's reach shows on these rows.
     """

@@ -51,7 +51,7 @@ class DoubleDouble(NamedTuple):
 
     @classmethod
     def of(cls, integers: Any) -> "DoubleDouble":
-        """From an array of Python's integers."""
+        """Convert an array of Python's integers."""
         try:
             high = integers.astype(np.float64)
             dropped = 0
@@ -65,7 +65,7 @@ class DoubleDouble(NamedTuple):
 
     @classmethod
     def of_ratios(cls, ratios: list[tuple[int, int]]) -> "DoubleDouble":
-        """From numerators and denominators, by whole quotients of enough bits."""
+        """Convert numerators and denominators, by whole quotients of enough bits."""
         shifts, quotients = [], []
         for top, bottom in ratios:
             shift = max(0, _KEPT_BITS + bottom.bit_length() - top.bit_length())
@@ -101,14 +101,14 @@ class DoubleDouble(NamedTuple):
 
 @cache
 def _factorials(count: int) -> tuple[DoubleDouble, DoubleDouble]:
-    """n! and 1/n!."""
+    """Tabulate n! and 1/n!."""
     numbers = FACTORIALS[:count]
     inverses = [(1, n) for n in numbers]
     return DoubleDouble.of(np.array(numbers, object)), DoubleDouble.of_ratios(inverses)
 
 
 def _n_factorials(p: Ints | int, q: Ints | int, a: Ints, b: Ints) -> tuple[list[Ints], list[Ints]]:
-    """N(a, b) is `_n_constant` times (p−a)! b! (p+b+1)! / (a! (q+a+1)! (q−b)!)."""
+    """List the factorials in N(a, b) = `_n_constant` (p−a)! b! (p+b+1)! / (a! (q+a+1)! (q−b)!)."""
     return [p - a, b, p + b + 1], [a, q + a + 1, q - b]
 
 
@@ -147,18 +147,18 @@ class _SquareEstimates:
         self.of_column.put(run, self.of_column.take(np.arange(run.start, run.stop)).times(scales))
 
     def _ratio(self, above: list[Ints], below: list[Ints]) -> DoubleDouble:
-        """The product of the factorials above the line, over that of those below."""
+        """Divide the product of the factorials above the line by that of those below."""
         first, *others = [*map(self._factorial.take, above), *map(self._inverse.take, below)]
         return first.times(*others)
 
     def _d_times_n(self, irrep: Irrep) -> DoubleDouble:
-        """d N of every multiplet, at a·(q+1) + b. Here d = (a+b+1)!/(a+b)!."""
+        """Compute d N of every multiplet, at a·(q+1) + b. Here d = (a+b+1)!/(a+b)!."""
         a, b = np.divmod(np.arange((irrep.p + 1) * (irrep.q + 1)), irrep.q + 1)
         above, below = _n_factorials(irrep.p, irrep.q, a, b)
         return self._ratio([*above, a + b + 1], [*below, a + b])
 
     def _row_weights(self) -> DoubleDouble:
-        """W = d1 N1 · d2 N2 · x!/(y! z! w!)."""
+        """Compute W = d1 N1 · d2 N2 · x!/(y! z! w!)."""
         rows = self._layout.rows
         first, second = rows.first, rows.second
         of_first, of_second = self._d_times_n(first), self._d_times_n(second)
@@ -213,13 +213,13 @@ class FactorRounder:
         return list(map(Surd, *self._squares(chunk, self._own_columns(chunk), slice(None))))
 
     def _own_columns(self, chunk: Chunk) -> Ints:
-        """For each factor, which of the chunk's columns it stands in."""
+        """Find for each factor which of the chunk's columns it stands in."""
         return np.arange(len(chunk.columns)).repeat(self._layout.sizes[chunk.columns])
 
     def _squares(
         self, chunk: Chunk, own_column: Ints, which: Ints | slice
     ) -> tuple[Objects, Objects]:
-        """X² W / (N · norm) of some of the chunk's factors, as numerators and denominators."""
+        """Compute X² W / (N · norm) of some factors of a chunk, as numerators and denominators."""
         layout, columns = self._layout, chunk.columns
         multiplets = np.array([layout.copy[columns], layout.a[columns], layout.b[columns]])
         of_column = np.empty((len(columns), 2), object)

@@ -26,7 +26,7 @@ _FACTORIAL = np.array(su2.FACTORIALS[:171], np.float64)  # all that a float hold
 
 
 def _into_highest(L1: Ints, M1: int, L2: Ints, L: int) -> Floats:
-    """⟨L1 M1; L2 M2 | L L⟩ with M2 = L − M1, or 0 outside the triangle. Its sign is (−1)^(L1 − M1).
+    """Compute ⟨L1 M1; L2 L−M1 | L L⟩, which is 0 outside the triangle. Its sign is (−1)^(L1−M1).
 
     With x = L1 + L2 − L, y = L1 − L2 + L and z = L2 − L1 + L, its square is
 
@@ -55,7 +55,7 @@ class _Isospins(NamedTuple):
         return np.asarray((two_s >= abs(m)) & ((two_s - m) % 2 == 0))
 
     def places(self, rows: Ints, frame: Projected, m: int) -> Ints:
-        """Where those states stand among `frame.rows[m]`."""
+        """Find where those states stand among `frame.rows[m]`."""
         with_m = frame.rows[m]
         keys = key_of(frame.labels.three_y[with_m], frame.labels.two_s[with_m])
         order = np.argsort(keys)
@@ -93,7 +93,7 @@ class _TermFactors:
         self._table_start = starts_of(np.array([len(one) for one in tables]))[table_of_row]
 
     def isospin_coefficients(self, rows: Ints, m1: int, m2: int) -> Floats:
-        """⟨s1 σ1; s2 σ2 | s σ1+σ2⟩ in these rows, for 2σ1 = m1 and 2σ2 = m2."""
+        """Compute ⟨s1 σ1; s2 σ2 | s σ1+σ2⟩ in these rows, for 2σ1 = m1 and 2σ2 = m2."""
         two_s1, two_s2 = self.first.two_s[rows], self.second.two_s[rows]
         step1, step2 = (two_s1 - m1) // 2, (two_s2 - m2) // 2
         return np.asarray(self._tables[self._table_start[rows] + step1 * (two_s2 + 1) + step2])
@@ -102,7 +102,7 @@ class _TermFactors:
 def _of_one_l(
     term: _TermFactors, one: Projected, two: Projected, total: Projected, L: int
 ) -> Floats:
-    """The factors by the first irrep's SO(3) multiplet, the second's, and then κ and ρ together."""
+    """Compute one L's factors, by the first SO(3) multiplet, the second, and κ and ρ together."""
     rows = np.arange(len(term.factors))
     rows = rows[term.total.reach(rows, L)]
     highest = total.states[L][:, np.flatnonzero(total.L == L)]

@@ -26,7 +26,7 @@ class TermCounts(NamedTuple):
 
 
 def block_shift(first: Irrep, second: Irrep, p: IntOrArray, q: IntOrArray) -> IntOrArray:
-    """t, for which the multiplet (a, b) of the term (p, q) lies in the block (a + t, b − t)."""
+    """Find the t for which the multiplet (a, b) of a term lies in the block (a + t, b − t)."""
     return (first.p + second.p - first.q - second.q - p + q) // 3
 
 
@@ -43,7 +43,7 @@ def numbered_copies(multiplicities: Mapping[Irrep, int]) -> tuple[tuple[Irrep, i
 
 
 def _terms(first: Irrep, second: Irrep) -> tuple[Ints, Ints, Ints]:
-    """The p, q and multiplicity of each term, by rising dimension and then q."""
+    """Return the p, q and multiplicity of each term, by rising dimension and then q."""
     # Each highest weight lies below the sum of the two by i and j steps along the simple roots.
     most_steps = min(first.level, second.level)
     i, j = np.indices((most_steps + 1, most_steps + 1), np.int64).reshape(2, -1)

@@ -108,7 +108,7 @@ def orthogonalised(vectors: Sequence[Vector], metric: Sequence[Vector]) -> list[
 
 
 def combined(coefficients: Sequence[Vector], vectors: Sequence[Vector]) -> list[Vector]:
-    """One combination of the vectors for each row of coefficients."""
+    """Form one combination of the vectors for each row of coefficients."""
     entries = list(zip(*vectors, strict=True))
     return [reduced([_dot(row, entry) for entry in entries]) for row in coefficients]
 
@@ -131,7 +131,7 @@ class Ladder:
         self.of_b = np.array(self._of_b, object)
 
     def N(self, a: int, b: int) -> int:
-        """For arrays, N is `of_a[a] * of_b[b]`."""
+        """Compute N(a, b) of one multiplet. For arrays, it is `of_a[a] * of_b[b]`."""
         return self._of_a[a] * self._of_b[b]
 
 
@@ -139,7 +139,7 @@ ladder = lru_cache(maxsize=256)(Ladder)
 
 
 def W(first: Irrep, second: Irrep, row: RowLabels) -> tuple[Objects, Objects]:
-    """W = d1 d2 N1(m1) N2(m2) x! / (y! z! w!), as numerators and denominators."""
+    """Compute W = d1 d2 N1(m1) N2(m2) x! / (y! z! w!), as numerators and denominators."""
     one, two = ladder(first), ladder(second)
     x, y, z, w = row.xyzw()
     d1, d2 = x + y + 1, x + z + 1
@@ -170,12 +170,12 @@ class Row(NamedTuple):
 
 
 def _seed_scale(first: Irrep) -> int:
-    """(p1+q1+1)!. Seeds that are multiples of it keep each Z whole, which `_quotient` checks."""
+    """Return (p1+q1+1)!. Its multiples, as seeds, keep each Z whole, as `_quotient` checks."""
     return FACTORIALS[first.level + 1]
 
 
 def _from_higher_a2(row: Row, ladder1: Ladder) -> tuple[int, int]:
-    """The page's first equation: the two coefficients in
+    """Compute the two coefficients of the first equation in coupling-convention.md:
 
     d1 Z = −y α Z(a1−1, b1; m2′) − (x+1) β Z(a1, b1+1; m2′)    for m2′ = (a2+1, b2)
     """
@@ -183,7 +183,7 @@ def _from_higher_a2(row: Row, ladder1: Ladder) -> tuple[int, int]:
 
 
 def _from_lower_b2(row: Row, ladder1: Ladder) -> tuple[int, int]:
-    """The page's second equation: the two coefficients in
+    """Compute the two coefficients of the second equation in coupling-convention.md:
 
     d1 Z = w α Z(a1−1, b1; m2′) − z β Z(a1, b1+1; m2′)    for m2′ = (a2, b2−1)
     """
@@ -191,7 +191,7 @@ def _from_lower_b2(row: Row, ladder1: Ladder) -> tuple[int, int]:
 
 
 def edge(first: Irrep, second: Irrep, term: Irrep, b2: int = 0) -> Iterator[Row]:
-    """The rows of the edge whose m2 is (p2, b2), by rising a1. That multiplet need not exist.
+    """Find the edge's rows whose m2 is (p2, b2), by rising a1. That multiplet need not exist.
 
     With b2 = 0 they are the seeds. Since x = a1 + a2 − A = b1 + b2 − B, a1 fixes the whole row.
     """
@@ -210,7 +210,7 @@ def edge(first: Irrep, second: Irrep, term: Irrep, b2: int = 0) -> Iterator[Row]
 
 
 def _conditions(first: Irrep, second: Irrep, term: Irrep, unknowns: list[int]) -> list[Vector]:
-    """Z of each row at m2 = (p2, q2+1), which must vanish, in terms of the seeds with these a1.
+    """Express Z of each row at m2 = (p2, q2+1), which must vanish, by the seeds with these a1.
 
     The seeds are not known yet, so each Z is a vector: its coefficient of each seed.
     """
@@ -233,7 +233,7 @@ def _conditions(first: Irrep, second: Irrep, term: Irrep, unknowns: list[int]) -
 
 
 def solutions(first: Irrep, second: Irrep, term: Irrep, count: int) -> list[Seeds]:
-    """The seeds of `count` independent copies, which are all there are."""
+    """Solve for the seeds of `count` independent copies, which are all there are."""
     unknowns = [row.a1 for row in edge(first, second, term)]
     if len(unknowns) == count:  # then no condition binds, and each seed alone is a solution
         return [{a1: 1} for a1 in unknowns]
@@ -278,7 +278,7 @@ class Top:
         self._z_to_x = [multiple_of_all // n2 for n2 in N2]
 
     def _in_order_of_solving(self, first: Irrep, second: Irrep) -> Iterator[_Equation]:
-        """The equation of each row but the seeds, from the last row to the first.
+        """List the equation of each row but the seeds, from the last row to the first.
 
         A row's sources have a lower a1 or a higher b1, so they stand later and are known by then.
         """
@@ -303,7 +303,7 @@ class Top:
             yield _Equation(place, row.d1, sources)
 
     def _whole_weights(self, p: int, N1: Vector, N2: Vector) -> tuple[Vector, Fraction]:
-        """W = d1 d2 N1 N2 x! / (y! z! w!) of each row, as integers times one common unit.
+        """Compute W = d1 d2 N1 N2 x! / (y! z! w!) of each row, as integers times one common unit.
 
         Here y + z = 2s = p, so multiplying by p! and by the largest w! clears the denominators.
         """
@@ -318,7 +318,7 @@ class Top:
         return [weight // common for weight in weights], unit
 
     def extended(self, seeds: Seeds) -> Vector:
-        """X of every row, in the smallest integers."""
+        """Extend the seeds to X of every row, in the smallest integers."""
         Z = [0] * len(self._rows)
         for place in self._seed_places:
             Z[place] = self._scale * seeds.get(self._rows[place].a1, 0)
@@ -330,7 +330,7 @@ class Top:
         return reduced(list(map(mul, Z, self._z_to_x)))
 
     def metric(self, vectors: list[Vector]) -> list[Vector]:
-        """Σ W X X′ for each pair, without the weights' common unit."""
+        """Compute Σ W X X′ for each pair, without the weights' common unit."""
         sums = [[0] * len(vectors) for _ in vectors]
         for m, vector in enumerate(vectors):
             weighted = list(map(mul, vector, self._weights))
@@ -339,6 +339,6 @@ class Top:
         return sums
 
     def norm(self, vector: Vector) -> Fraction:
-        """norm = Σ W X²."""
+        """Compute the norm, Σ W X²."""
         [[total]] = self.metric([vector])
         return self._unit * total

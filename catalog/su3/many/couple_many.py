@@ -68,7 +68,7 @@ def couple_many(
         representations and `basis` do not agree on one basis. Also if a list such as ``[8, 8]``
         could be one irrep or several.
     LimitError
-        If the paths would take over 4 GiB, or the copies would take too long to count.
+        If the paths are over the limit of memory, or the copies would take too long to count.
 
     See Also
     --------
@@ -148,7 +148,7 @@ def singlets(
         If an argument cannot be read, the basis is needed and missing, or the representations and
         `basis` disagree. Also if a list such as ``[8, 8]`` could be one irrep or several.
     LimitError
-        If the work would take over 4 GiB or about ten minutes.
+        If the work is over the limit of memory or time.
 
     Examples
     --------

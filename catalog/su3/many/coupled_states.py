@@ -162,7 +162,7 @@ class CoupledStates:
         Raises
         ------
         LimitError
-            If the work would take over 4 GiB or about ten minutes.
+            If the work is over the limit of memory or time.
 
         Warns
         -----
@@ -243,7 +243,7 @@ class CoupledStates:
         NotFoundError
             If `rho` is more than the number of copies.
         LimitError
-            If the work would take over 4 GiB or about ten minutes.
+            If the work is over the limit of memory or time.
 
         Examples
         --------
@@ -265,7 +265,7 @@ class CoupledStates:
         check_states(self.factors, self.total, copies, basis, exact, with_rows=not exact)
         shape = prod(factor.dim for factor in self.factors), copies * self.total.dim
         with within_memory("the states", FEWER):
-            return _for_users(entries_of(self, copy, basis, exact), shape, exact)
+            return _for_users(matrix_entries(self, copy, basis, exact), shape, exact)
 
     @overload
     def permutation(self, order: Sequence[int], *, exact: Literal[False] = False) -> csr_array: ...
@@ -299,7 +299,7 @@ class CoupledStates:
         InputError
             If `order` is no permutation of the positions, or moves an irrep onto another.
         LimitError
-            If the work would take over 4 GiB or about ten minutes.
+            If the work is over the limit of memory or time.
 
         Examples
         --------
@@ -348,7 +348,7 @@ class CoupledStates:
         InputError
             If there is no such position.
         LimitError
-            If the work would take over 4 GiB or about ten minutes.
+            If the work is over the limit of memory or time.
 
         Examples
         --------
@@ -400,7 +400,7 @@ class CoupledStates:
         return self.factors, self.total, self._groups, self.convention, self.basis
 
     def _rows(self, exact: bool) -> SparseRows:
-        """The copies, as rows of coefficients of the paths."""
+        """Return the copies, as rows of coefficients of the paths."""
         if self._groups and self:
             with within_memory("the symmetries", FEWER):
                 return self._symmetrized(exact)
@@ -478,7 +478,7 @@ def mixing_entries(many: CoupledStates, exact: bool) -> Coo:
     return paths, copies, values
 
 
-def entries_of(many: CoupledStates, copy: int | None, basis: str, exact: bool) -> Coo:
+def matrix_entries(many: CoupledStates, copy: int | None, basis: str, exact: bool) -> Coo:
     """Give the rows, columns and values of the nonzero entries of `many.matrix(copy)`, unsorted.
 
     The values are floats, complex numbers or `Surd`s. Too many are refused before any work.
@@ -524,9 +524,3 @@ def _for_users(entries: Coo, shape: tuple[int, int], exact: bool) -> Any:
     index = index_type(shape)
     places = rows.astype(index, copy=False), columns.astype(index, copy=False)
     return csr_array((values, places), shape=shape)
-
-
-def __getattr__(name: str) -> object:
-    if name not in ("couple_many", "singlets"):
-        raise AttributeError(name)
-    return getattr(__import__("catalog.su3.many.couple_many", fromlist=[name]), name)

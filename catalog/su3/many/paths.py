@@ -6,7 +6,7 @@ Paths with the same first steps, their **prefix**, have consecutive numbers.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -56,7 +56,7 @@ class Paths:
 
     def check_size(self, hint: str) -> None:
         if self.count > 10**15:
-            raise LimitError(f"The product has over 10^15 paths, far more than fit 4 GiB. {hint}")
+            raise LimitError(f"The product has over 10^15 paths, too many for any memory. {hint}")
         size = costs.BYTES_PER_PATH_STEP * self.count * len(self.factors)
         check_memory(size, f"The {self.count:,} paths of this product", hint)
 
@@ -81,7 +81,7 @@ class Paths:
         return found
 
     def steps_from(self, position: int) -> dict[Irrep, list[int]]:
-        """The indices in `steps[position]`, by the irrep that they start from."""
+        """Return the indices in `steps[position]`, by the irrep that they start from."""
         indices: dict[Irrep, list[int]] = {}
         for index, step in enumerate(self.steps[position]):
             indices.setdefault(step.left, []).append(index)
@@ -108,11 +108,11 @@ class Paths:
         return np.array(ways)[self.prefixes[position].step]
 
     def step_of_each(self, position: int) -> Ints:
-        """For each path, the index of its step in `steps[position]`."""
+        """Find for each path the index of its step in `steps[position]`."""
         return self.prefixes[position].step.repeat(self._paths_per_prefix(position))
 
     def first_paths(self, stage: int, irrep: Irrep) -> Ints:
-        """The number of the first path of each prefix that reaches this irrep at this stage."""
+        """Find the first path of each prefix that reaches this irrep at this stage."""
         if stage == 0:
             return np.zeros(1, int)
         arrives = np.array([step.right == irrep for step in self.steps[stage - 1]])
@@ -163,20 +163,21 @@ def multiplicity(first: Irrep, second: Irrep, term: Irrep) -> int:
 
 
 def _ways_to_total(factors: Sequence[Irrep], total: Irrep) -> list[dict[Irrep, int]]:
-    """For each stage, count in how many ways the later factors take an irrep to the total."""
+    """Count for each stage in how many ways the later factors take an irrep to the total."""
     highest_p = [0, *accumulate(factor.p for factor in factors)]
     highest_q = [0, *accumulate(factor.q for factor in factors)]
 
     def within_reach(irrep: Irrep, stage: int) -> bool:
-        """Whether it lies below the highest weight of the factors before that stage."""
+        """Tell whether it lies below the highest weight of the factors before that stage."""
         p, q = highest_p[stage] - irrep.p, highest_q[stage] - irrep.q
         return 2 * p + q >= 0 and p + 2 * q >= 0
 
-    ways = [{total: 1}]  # from the last stage back
+    ways: list[dict[Irrep, int]] = [{total: 1}]  # from the last stage back
     counted = 0
     for stage in reversed(range(len(factors))):
         later = ways[-1]
         factor = factors[stage]
+        here: Mapping[Irrep, int]
         if stage < 2:  # only one irrep can stand here
             left = factors[0] if stage else SINGLET
             here = {left: sum(multiplicity(left, factor, term) * n for term, n in later.items())}

@@ -176,7 +176,7 @@ class PathOperators:
         yield from (swap.matrix.transposed() for swap in reversed(swaps))
 
     def _dot_of_neighbours(self, order: _Order, position: int) -> SparseRows:
-        """b·c = (a + b)·c − a·c, where a stands for all the factors before b. The second term is
+        """Compute b·c = (a + b)·c − a·c, where a is all the factors before b. The second term is
         diagonal once b and c are swapped.
         """
         with_a_and_b = self._dot_with_all_before(order, position + 1)
@@ -187,7 +187,7 @@ class PathOperators:
         return with_a_and_b.plus((with_a @ swap.matrix.transposed()).times(-1))
 
     def _dot_with_all_before(self, order: _Order, position: int) -> SparseRows:
-        """left·factor = (C₂(right) − C₂(left) − C₂(factor))/2, for each path's step."""
+        """Compute left·factor = (C₂(right) − C₂(left) − C₂(factor))/2 for each path's step."""
         paths = self._paths_of(order)
         own = paths.factors[position].casimir2
         halves = [(s.right.casimir2 - s.left.casimir2 - own) / 2 for s in paths.steps[position]]

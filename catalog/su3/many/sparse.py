@@ -161,7 +161,7 @@ def _sizes(matrix: SparseRows) -> csr_array:
 
 
 def _largest_zero(sizes: Floats, noise: float) -> Floats:
-    """How large a sum may come out if its exact value is zero."""
+    """Bound how large a sum may come out if its exact value is zero."""
     return np.asarray(_ROUNDING * sizes + np.minimum(noise, _ALL_BUT_CANCELLED * sizes))
 
 

@@ -58,7 +58,7 @@ class _Condition(NamedTuple):
     others: list[int]
 
 
-def _conditions(diagram: Diagram, most_rows: int) -> Iterator[_Condition]:
+def _content_conditions(diagram: Diagram, most_rows: int) -> Iterator[_Condition]:
     """List those of the first tableau. Xₖ can only be the content of a box that fits next."""
     lengths = [0] * min(len(diagram) + 1, most_rows)
     for row, length in enumerate(diagram):
@@ -95,8 +95,8 @@ class _GroupExchanges:
         self._partner_matrix = cache(self._to_partner)
 
     def project(self, states: SparseRows, diagram: Diagram) -> SparseRows:
-        """Step 1: P is the product of (Xₖ − other)/(content − other) over all the conditions."""
-        for k, content, others in _conditions(diagram, self._most_rows):
+        """Apply P of step 1, the product of (Xₖ − other)/(content − other) over all conditions."""
+        for k, content, others in _content_conditions(diagram, self._most_rows):
             for other in others:
                 X = _jucys_murphy(
                     states, self.exchanges[:k], SparseRows.__matmul__, SparseRows.plus
@@ -106,19 +106,19 @@ class _GroupExchanges:
 
     def project_columns(self, columns: Floats, diagram: Diagram) -> Floats:
         """Apply P to the columns of a dense array. An exchange is its own transpose."""
-        for k, content, others in _conditions(diagram, self._most_rows):
+        for k, content, others in _content_conditions(diagram, self._most_rows):
             for other in others:
                 X = _jucys_murphy(columns, self.exchanges[:k], lambda x, s: s.scipy() @ x, np.add)
                 columns = (X - other * columns) / (content - other)
         return columns
 
     def _to_partner(self, k: int, r: int) -> SparseRows:
-        """v(sT) = (s − 1/r)·v(T) / √(1 − 1/r²), where s exchanges gₖ and gₖ₊₁."""
+        """Compute v(sT) = (s − 1/r)·v(T) / √(1 − 1/r²), where s exchanges gₖ and gₖ₊₁."""
         shifted = self.exchanges[k].plus(self._identity.times(Fraction(-1, r)))
         return shifted.times(Surd(r * r, r * r - 1))
 
     def with_partners(self, states: SparseRows, diagram: Diagram) -> SparseRows:
-        """Step 3: each state of the first tableau, followed by its partners in order."""
+        """Follow each state of the first tableau by its partners in order, which is step 3."""
         first, *later = young.standard_tableaux(diagram, range(len(self.positions)))
         found = {first: states}
         for tableau in later:
@@ -212,7 +212,7 @@ def _copies_on(paths: Ints, spanning: Floats, count: int, exactly: _ExactSquare)
 
 
 def _noise(error: float) -> float:
-    """The largest entry that is taken for a zero, in a copy with this error."""
+    """Return the largest entry that is taken for a zero, in a copy with this error."""
     return min(max(error, _LEAST_NOISE), _MOST_NOISE)
 
 
@@ -245,8 +245,8 @@ def _seeded_copies(
     return _FirstCopies(rows, [np.array(seeds) for seeds in rounds.values()], error)
 
 
-def _squares(rows: SparseRows) -> list[Fraction]:
-    """The exact squared length of each row."""
+def _squared_lengths(rows: SparseRows) -> list[Fraction]:
+    """Return the exact squared length of each row."""
     by_row = np.split(rows.values, rows.row_starts[1:-1])
     return [sum((value.square for value in row), Fraction(0)) for row in by_row]
 
@@ -311,23 +311,26 @@ class Symmetrizer:
             self._check_after_exchanges(exact=True)
             *earlier, last = (np.array([path]) for path in paths)  # a round for each
             copies = self._exact_copies(sector, earlier)
-            (square,) = _squares(self._remainders(sector, last, copies))
+            (square,) = _squared_lengths(self._remainders(sector, last, copies))
             return square
 
         return _seeded_copies(project, sector.repeats, self._linked, exact_square)
 
     def _exact_copies(self, sector: Sector, rounds: Sequence[Ints]) -> SparseRows:
-        """Step 2 for known seeds, in the order of their rounds. No two of a round are linked."""
+        """Orthonormalise known seeds, as in step 2, by rounds. No two of a round are linked."""
         copies = SparseRows.unit_rows(np.zeros(0, int), self._count, exact=True)
         for paths in rounds:
             remainders = self._remainders(sector, paths, copies)
-            norms = [Surd(square.numerator, square.denominator) for square in _squares(remainders)]
+            norms = [
+                Surd(square.numerator, square.denominator)
+                for square in _squared_lengths(remainders)
+            ]
             normalised = remainders.values / np.array(norms, object).repeat(remainders.row_sizes)
             copies = SparseRows.stacked([copies, remainders._replace(values=normalised)])
         return copies
 
     def _remainders(self, sector: Sector, paths: Ints, copies: SparseRows) -> SparseRows:
-        """The exact projections of these paths, less their parts along the copies.
+        """Return the exact projections of these paths, less their parts along the copies.
 
         P is symmetric and leaves a copy as it is, so a projection overlaps it as its path does.
         """
@@ -422,4 +425,4 @@ def _check_symmetries(
 
 
 def _products_in_projection(diagram: Diagram, most_rows: int) -> int:
-    return sum(2 * k * len(others) for k, _, others in _conditions(diagram, most_rows))
+    return sum(2 * k * len(others) for k, _, others in _content_conditions(diagram, most_rows))

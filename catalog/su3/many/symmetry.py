@@ -49,7 +49,7 @@ def listed(numbers: Iterable[object]) -> str:
 
 
 def is_list(value: object) -> bool:
-    """Whether it holds items in an order, as a tuple or a flat array does, and is no text."""
+    """Tell whether it holds items in an order, as a tuple or a flat array does, and is no text."""
     if isinstance(value, np.ndarray):
         return value.ndim == 1
     return isinstance(value, Sequence) and not isinstance(value, str | bytes)

@@ -77,7 +77,7 @@ class _Partial(NamedTuple):
 def _step_back(
     paths: Paths, position: int, prefixes: Ints, step_matrices: _StepMatrices
 ) -> tuple[SparseRows, Ints]:
-    """The matrix from (prefix, state) to (parent, state, state of the factor); and the parents."""
+    """Form the matrix from (prefix, state) to (parent, state, factor's state), and the parents."""
     factor = paths.factors[position]
     tree = paths.prefixes[position]
     in_use, step_of = np.unique(tree.step[prefixes], return_inverse=True)

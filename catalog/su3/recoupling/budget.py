@@ -25,7 +25,7 @@ class SymbolBudget(Budget):
     def add_coupling(self, triple: Triple, depth: int, times: int = 1) -> int:
         """Add one coupling, or `times` of about its cost, and return the bytes that one takes."""
         triple = triple.unflipped()
-        factors = _factors_in(triple, depth)
+        factors = _factors_computed(triple, depth)
         size = bytes_of(int(factors / triple.copies), triple.copies, self._exact)
         longer_integers = 1 + (triple.first.level + triple.second.level) / 200
         per_factor = costs.SECONDS_PER_FACTOR[self._exact] * longer_integers
@@ -49,7 +49,7 @@ class SymbolBudget(Budget):
 
         # Each pivot has a term for each row (β, γ) of φ and each ε of one hypercharge.
         a, b, e, f = shape.ab.first, shape.ab.second, shape.ab.term, shape.bc.term
-        rows = _factors_in(shape.bc, f.level) / (copies[2] * (f.p + 1) * (f.q + 1))
+        rows = _factors_computed(shape.bc, f.level) / (copies[2] * (f.p + 1) * (f.q + 1))
         terms = copies[3] * rows * (1 + min(e.p, e.q, a.level, b.level) / 3)
         products = (terms + copies[3] ** 2) * math.prod(copies[:3])
         seconds = (
@@ -101,7 +101,7 @@ def check_coupling(triple: Triple) -> None:
     chosen_terms(triple.first, triple.second, triple.term)
 
 
-def _factors_in(triple: Triple, depth: int) -> float:
+def _factors_computed(triple: Triple, depth: int) -> float:
     """Estimate how many factors are computed for this depth. Refuse a coupling over the limit."""
     first, second, term, copies = triple.first, triple.second, triple.term, triple.copies
     if is_small(first, second, copies):

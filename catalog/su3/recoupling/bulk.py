@@ -113,12 +113,12 @@ class Network:
         return self.most_factors <= MOST_WHEN_SMALL
 
     def levels(self, which: Ints | slice = slice(None)) -> Ints:
-        """p1 + q1 + p2 + q2 of these vertices."""
+        """Return p1 + q1 + p2 + q2 of these vertices."""
         level = self.p + self.q
         return np.asarray(level[self.first[which]] + level[self.second[which]])
 
     def exchanged(self) -> list[int]:
-        """For each vertex first × second → term, the vertex second × first → term."""
+        """Find the vertex second × first → term for each vertex first × second → term."""
         return list(self.vertex[self.second, self.first, self.term].tolist())
 
     def of_product(self, first: int, second: int) -> slice:
@@ -126,7 +126,7 @@ class Network:
         return slice(start, start + self.terms_in.item(first, second))
 
     def entries(self) -> Iterator[Ints]:
-        """For each a, the number of entries of all F symbols, by b and c.
+        """Count the entries of all F symbols, for each a by b and c.
 
         With N(a b; e) for the number of copies, that is
 
@@ -144,7 +144,7 @@ class Network:
             yield np.asarray(ways_by_f.multiply(ways_by_e).sum(axis=1)).reshape(n, n)
 
     def symbols(self, b: int, c: int) -> Corners:
-        """The vertices of every allowed F symbol with this b and c, by rising a, d, e and f."""
+        """List the vertices of every F symbol with this b and c, by rising a, d, e and f."""
         # Each a × b → e with each e × c → d.
         with_b = np.flatnonzero(self.second == b)
         e = self.term[with_b]
@@ -205,7 +205,7 @@ class _FactorList(NamedTuple):
         return _FactorList._make(field[which] for field in self)
 
     def by_second_irrep(self, multiplets: _MultipletNumbers) -> list["_FactorList"]:
-        """For each irrep of the set, those whose m2 belongs to it, in their order."""
+        """Group these by the irrep of the set that their m2 belongs to, in their order."""
         irrep = multiplets.irrep[self.m2]
         order = np.argsort(irrep, kind="stable")
         ends = np.bincount(irrep, minlength=len(multiplets.counts)).cumsum()
@@ -290,7 +290,7 @@ class _Slots:
 
 
 def _slots_of(a_and_d: Ints, alpha: Ints, two_s: Ints) -> Ints:
-    """For each pivot, the place of its (α, s) among the distinct ones of its a and d.
+    """Find for each pivot the place of its (α, s) among the distinct ones of its a and d.
 
     >>> _slots_of(np.array([7, 7, 9, 7]), np.array([4, 2, 4, 4]), np.array([1, 1, 1, 1])).tolist()
     [1, 0, 0, 1]
@@ -437,7 +437,7 @@ class BulkSums:
         return overlaps_without_noise(F, sizes)
 
     def _pair(self, c: int, beta: Ints, gamma: Ints) -> Ints:
-        """One number for each (β, γ) of a b × c."""
+        """Number each (β, γ) of a b × c."""
         within = self._multiplets.within
         return np.asarray(within[beta] * self._multiplets.counts[c] + within[gamma])
 
@@ -459,7 +459,7 @@ class BulkSums:
         return _Inner(V, starts_of(pair_size), pair_size, two_s)
 
     def _outer(self, b: int, c: int, inner: _Inner, paths: _PathNumbers) -> coo_array:
-        """G, with an entry for each term of its sums. Its rows fold (path, slot)."""
+        """Form G, with an entry for each term of its sums. Its rows fold (path, slot)."""
         ab, ec = self._ab_by_b[b], self._ec_by_c[c]
         terms = self._terms(b, c, inner)
         two_s = self._multiplets.two_s
@@ -475,7 +475,7 @@ class BulkSums:
         return coo_array((values, (row, terms.column)), shape=shape)
 
     def _terms(self, b: int, c: int, inner: _Inner) -> _OuterTerms:
-        """Every C(α β; ε) C(ε γ; δ) and s that some pivot needs."""
+        """List every C(α β; ε) C(ε γ; δ) and s that some pivot needs."""
         network, multiplets, slots = self._network, self._multiplets, self._slots
         ab, ec = self._ab_by_b[b], self._ec_by_c[c]
         i, j = self._sharing_epsilon(ab, ec)
@@ -500,6 +500,6 @@ class BulkSums:
         return _OuterTerms(i[which], j[which], one_past[with_slot] - 1, column[with_slot])
 
     def _sharing_epsilon(self, ab: _FactorList, ec: _FactorList) -> tuple[Ints, Ints]:
-        """The places i in `ab` and j in `ec` of each C(α β; ε) and C(ε γ; δ) with the same ε."""
+        """Find the places in `ab` and `ec` of each C(α β; ε) and C(ε γ; δ) with the same ε."""
         with_epsilon = np.bincount(ec.m1, minlength=len(self._multiplets))
         return joined(starts_of(with_epsilon)[ab.m], with_epsilon[ab.m])

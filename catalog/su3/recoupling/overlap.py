@@ -144,7 +144,7 @@ def r_values(
 
 
 def overlap_of_tops(ab: Vertex, flipped_ba: Vertex, convention: str) -> Values:
-    """R[ρ, ρ′] = Σ C(α β; top)_ρ C′(α β; top)_ρ′, where C′ is b × a read as a × b."""
+    """Compute R[ρ, ρ′] = Σ C(α β; top)_ρ C′(α β; top)_ρ′, where C′ is b × a read as a × b."""
     ours = ab.factors[: len(ab.at_top)].T
     theirs = flipped_ba.factors[[flipped_ba.at_top[row] for row in ab.at_top]]
     R: Values = ours @ theirs
@@ -182,7 +182,7 @@ def nine_j_values(
 
 
 def _chained(first: Values, swap: Values, last: Values) -> Any:
-    """Σ first[i, j, cd, t] · swap[ab, i, ac, k] · last[k, j, bd, t′] over the copies i, j and k,
+    """Sum first[i, j, cd, t] · swap[ab, i, ac, k] · last[k, j, bd, t′] over the copies i, j and k,
     as an array [(ab, ac), (cd, t), (bd, t′)], or as a number if no coupling has a second copy.
     """
     if first.size == swap.size == last.size == 1:
@@ -205,7 +205,7 @@ def racah_u(a: int, b: int, c: int, d: int, e: int, f: int) -> float:
 
 
 def exact_racah_u(a: int, b: int, c: int, d: int, e: int, f: int) -> Surd:
-    """SU(2)'s overlap of ((a b)e c)d with (a (b c)f)d, for doubled spins in four triangles:
+    """Compute SU(2)'s overlap of ((a b)e c)d with (a (b c)f)d, for doubled spins in triangles:
 
         U = (−1)^(a+b+c+d) √((2e+1)(2f+1)) {a b e; c d f}
 
@@ -228,7 +228,7 @@ def exact_racah_u(a: int, b: int, c: int, d: int, e: int, f: int) -> Surd:
 
 @lru_cache(maxsize=2**14)
 def _triangle(a: int, b: int, c: int) -> int:
-    """1/Δ² = (a+b+c+1)! / ((b+c−a)! (a+c−b)! (a+b−c)!) for the true spins, an integer."""
+    """Compute the integer 1/Δ² = (a+b+c+1)! / ((b+c−a)! (a+c−b)! (a+b−c)!) of the true spins."""
     half = (a + b + c) // 2
     below = FACTORIALS[half - a] * FACTORIALS[half - b] * FACTORIALS[half - c]
     return FACTORIALS[half + 1] // below

@@ -70,12 +70,12 @@ class Tetrahedron(NamedTuple):
 
 
 def f_shape(a: Irrep, b: Irrep, c: Irrep, d: Irrep, e: Irrep, f: Irrep) -> Tetrahedron:
-    """((a b)e c)d with (a (b c)f)d."""
+    """Describe the couplings of ((a b)e c)d and (a (b c)f)d."""
     return Tetrahedron(triple(a, b, e), triple(e, c, d), triple(b, c, f), triple(a, f, d))
 
 
 def z_shape(a: Irrep, b: Irrep, c: Irrep, d: Irrep, e: Irrep, f: Irrep) -> Tetrahedron:
-    """((a b)e c)d with ((a c)f b)d. Read with b first, that is an F symbol."""
+    """Describe the couplings of ((a b)e c)d and ((a c)f b)d: with b first, an F symbol's."""
     return Tetrahedron(
         triple(a, b, e).backwards, triple(e, c, d), triple(a, c, f), triple(f, b, d).backwards
     )
@@ -89,7 +89,7 @@ class BothOrders(NamedTuple):
 
 
 def r_shape(a: Irrep, b: Irrep, c: Irrep) -> BothOrders:
-    """(a b)c with (b a)c."""
+    """Describe the couplings of (a b)c and (b a)c."""
     return BothOrders(triple(a, b, c), triple(b, a, c))
 
 
@@ -107,7 +107,7 @@ class NineJ(NamedTuple):
         return tuple([coupling.copies for coupling in self])
 
     def steps(self) -> Iterator[tuple[Tetrahedron, Tetrahedron, Tetrahedron]]:
-        """For each x that a, b and c can make before d joins them, give the F, Z and F on the way
+        """Give, for each x that a, b and c can make before d joins them, the F, Z and F on the way
 
         (ab (c d)cd)t  →  ((ab c)x d)t  →  ((ac b)x d)t  →  (ac (b d)bd)t
         """
@@ -126,7 +126,7 @@ class NineJ(NamedTuple):
 def nine_j_shape(
     a: Irrep, b: Irrep, ab: Irrep, c: Irrep, d: Irrep, cd: Irrep, ac: Irrep, bd: Irrep, t: Irrep
 ) -> NineJ:
-    """((a b)ab (c d)cd)t with ((a c)ac (b d)bd)t."""
+    """Describe the couplings of ((a b)ab (c d)cd)t and ((a c)ac (b d)bd)t."""
     left = triple(a, b, ab), triple(c, d, cd), triple(ab, cd, t)
     right = triple(a, c, ac), triple(b, d, bd), triple(ac, bd, t)
     return NineJ(*left, *right)

@@ -209,7 +209,7 @@ def f_symbol(
     InputError
         If an irrep or the convention is unknown.
     LimitError
-        If the work would take over 4 GiB or about ten minutes, or a coupling is over its limits.
+        If the work is over the limit of memory or time, or a coupling is over its limits.
     MissingExtraError
         If `exact` is asked for and SymPy is not installed.
 
@@ -288,7 +288,7 @@ def z_symbol(
     InputError
         If an irrep or the convention is unknown.
     LimitError
-        If the work would take over 4 GiB or about ten minutes, or a coupling is over its limits.
+        If the work is over the limit of memory or time, or a coupling is over its limits.
     MissingExtraError
         If `exact` is asked for and SymPy is not installed.
 
@@ -354,7 +354,7 @@ def r_symbol(
     InputError
         If an irrep or the convention is unknown.
     LimitError
-        If the work would take over 4 GiB or about ten minutes, or a coupling is over its limits.
+        If the work is over the limit of memory or time, or a coupling is over its limits.
     MissingExtraError
         If `exact` is asked for and SymPy is not installed.
 
@@ -425,7 +425,7 @@ def nine_j(
     InputError
         If an irrep or the convention is unknown.
     LimitError
-        If the work would take over 4 GiB or about ten minutes, or a coupling is over its limits.
+        If the work is over the limit of memory or time, or a coupling is over its limits.
     MissingExtraError
         If `exact` is asked for and SymPy is not installed.
 

@@ -70,7 +70,7 @@ def symbol_table(
     InputError
         If the kind or the convention is unknown, or `irreps` is empty or a bare number.
     LimitError
-        If the table would take over 4 GiB or about ten minutes, or a coupling is over its limits.
+        If the table is over the limit of memory or time, or a coupling is over its limits.
 
     Examples
     --------
@@ -132,7 +132,7 @@ class _FOrZTable:
         for of_one_a in network.entries():
             counts.append(of_one_a)
             self._size += int(of_one_a.sum())
-            _check_lines(kind, self._size)
+            _check_table_size(kind, self._size)
         self._counts = np.array(counts)  # of lines, by a, b and c
         self._pairs = np.argwhere(self._counts.any(axis=0)).tolist()  # the (b, c) that have any
 
@@ -175,13 +175,13 @@ class _FOrZTable:
                 values[~in_bulk] = self._one_by_one(symbols.take(~small), convention, budget)
 
             # The lines come by rising a, and each a's go to their own part of the table.
-            lines = _lines_of(table.dtype, self._labels(symbols, entries), values)
+            lines = _table_lines(table.dtype, self._labels(symbols, entries), values)
             _put(table, ranges(first_line[:, b, c], self._counts[:, b, c]), lines)
             budget.advance(_seconds_for_lines(len(values), pairs=1))
         return table
 
     def _first_lines(self) -> Ints:
-        """Where the lines of each a, b and c start in the sorted table."""
+        """Find where the lines of each a, b and c start in the sorted table."""
         shape = self._counts.shape
         if not self._is_z:
             return starts_of(self._counts.ravel()).reshape(shape)
@@ -214,14 +214,14 @@ class _FOrZTable:
         return _EntryPlaces(symbol, Corners(ab, ec, bc, af))
 
     def _copies(self, symbols: Corners, entries: _EntryPlaces) -> Corners:
-        """For each entry, the numbers of its four copies in the network."""
+        """Find for each entry the numbers of its four copies in the network."""
         return Corners._make(
             self._network.first_copy[vertex][entries.symbol] + place
             for vertex, place in zip(symbols, entries.on_axes, strict=True)
         )
 
     def _labels(self, symbols: Corners, entries: _EntryPlaces) -> Ints:
-        """For each entry, the twelve labels pa … qf, and then rho1 … rho4."""
+        """Give each entry its twelve labels pa … qf, and then rho1 … rho4."""
         of_symbols = self._network.labels.take(self._irreps_of(symbols), axis=0).reshape(-1, 12)
         labels = np.empty((len(entries.symbol), 16), np.int16)
         labels[:, :12] = of_symbols.take(entries.symbol, axis=0)
@@ -233,7 +233,7 @@ class _FOrZTable:
         return np.asarray(np.logical_and.reduce(small))
 
     def _irreps_of(self, symbols: Corners) -> Ints:
-        """For each symbol, the numbers of a, b, c, d, e and f as the user names them."""
+        """Find for each symbol the numbers of a, b, c, d, e and f as the user names them."""
         network = self._network
         a, b, e = network.first[symbols.ab], network.second[symbols.ab], network.term[symbols.ab]
         c, d, f = network.second[symbols.ec], network.term[symbols.ec], network.term[symbols.bc]
@@ -249,7 +249,7 @@ class _RTable:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        _check_lines(R, int((network.copies**2).sum()))
+        _check_table_size(R, int((network.copies**2).sum()))
 
     def add_cost(self, budget: SymbolBudget) -> None:
         budget.add_time(costs.SECONDS_PER_TABLE_EXCHANGE * len(self._network.copies))
@@ -275,7 +275,7 @@ class _RTable:
         row, column = np.divmod(place, network.copies[vertex])
         a, b, c = network.first[vertex], network.second[vertex], network.term[vertex]
         labels = [network.labels[a], network.labels[b], network.labels[c], row + 1, column + 1]
-        return _lines_of(_line_type(R), np.column_stack(labels), np.concatenate(values))
+        return _table_lines(_line_type(R), np.column_stack(labels), np.concatenate(values))
 
 
 def _line_type(kind: Kind) -> np.dtype[np.void]:
@@ -284,12 +284,12 @@ def _line_type(kind: Kind) -> np.dtype[np.void]:
     return np.dtype([*((name, np.int16) for name in labels + copies), ("value", np.float64)])
 
 
-def _check_lines(kind: Kind, count: int) -> None:
+def _check_table_size(kind: Kind, count: int) -> None:
     what = f"This table of {kind.name} symbols, with {count:,} lines or more,"
     check_memory(count * _line_type(kind).itemsize, what, _HINT)
 
 
-def _lines_of(line_type: np.dtype[np.void], labels: Ints, values: Floats) -> States:
+def _table_lines(line_type: np.dtype[np.void], labels: Ints, values: Floats) -> States:
     """Make lines. `labels` has a row for each value, with all the fields before it."""
     lines = np.empty(len(values), line_type)
     # All the labels in one assignment, which is far faster than field by field.
@@ -300,13 +300,13 @@ def _lines_of(line_type: np.dtype[np.void], labels: Ints, values: Floats) -> Sta
 
 
 def _put(table: States, places: Ints, lines: States) -> None:
-    """table[places] = lines, which NumPy does far faster for plain bytes than field by field."""
+    """Set table[places] = lines, which NumPy does far faster for plain bytes than by fields."""
     plain_bytes = np.dtype((np.void, table.itemsize))
     table.view(plain_bytes)[places] = lines.view(plain_bytes)
 
 
-def _products(network: Network) -> Iterator[tuple[int, int, Ints]]:
-    """Each pair of irreps first ≤ second that has small vertices, and the numbers of those."""
+def _small_products(network: Network) -> Iterator[tuple[int, int, Ints]]:
+    """List each pair of irreps first ≤ second that has small vertices, and the numbers of those."""
     for first, second in np.argwhere(np.triu(network.terms_in)).tolist():
         run = network.of_product(first, second)
         small = run.start + np.flatnonzero(network.is_small[run])
@@ -337,7 +337,7 @@ def _small_vertices(
     """Compute the small vertices, by rising numbers: whole, or little more than their tops."""
     irreps = network.irreps
     found = {}
-    for first, second, numbers in _products(network):
+    for first, second, numbers in _small_products(network):
         terms = {irreps[network.term[n]]: int(network.copies[n]) for n in numbers}
         tables = _in_both_orders(irreps[first], irreps[second], terms, convention, tops_only)
         # For two equal irreps, the two orders are one.

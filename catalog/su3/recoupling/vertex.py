@@ -66,7 +66,7 @@ class Vertex:
         return bytes_of(len(self.factors), self.factors.shape[1], self.factors.dtype == object)
 
     def flipped(self) -> "Vertex":
-        """The same coupled states, read as states of second × first. SU(2)'s coefficients then
+        """Read the same coupled states as states of second × first. SU(2)'s coefficients then
         change by (−1)^x, which the factors make up for.
         """
         a1, b1, a2, b2, a, b = self.labels
@@ -74,7 +74,7 @@ class Vertex:
         return Vertex(np.array([a2, b2, a1, b1, a, b]), self.factors * signs[:, None], self.depth)
 
     def with_first(self, m1: Multiplet) -> dict[Multiplet, list[tuple[Multiplet, int]]]:
-        """For each m2, each m that it makes with m1, and their line."""
+        """List, for each m2, each m that it makes with m1, and their line."""
         if m1 not in self._with_first:
             found = defaultdict(list)
             for _, m2, m, line in self._lines_where(self.labels[:2], m1):
@@ -83,7 +83,7 @@ class Vertex:
         return self._with_first[m1]
 
     def with_total(self, m: Multiplet) -> list[tuple[Multiplet, Multiplet, int]]:
-        """Each m1 and m2 that make m, and their line."""
+        """List each m1 and m2 that make m, and their line."""
         if m not in self._with_total:
             lines = self._lines_where(self.labels[4:], m)
             self._with_total[m] = [(m1, m2, line) for m1, m2, _, line in lines]

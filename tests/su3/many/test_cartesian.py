@@ -19,7 +19,7 @@ from catalog import (
     singlets,
 )
 from catalog.display.expansion import expansion_of_many
-from catalog.su3.many.coupled_states import entries_of
+from catalog.su3.many.coupled_states import matrix_entries
 from catalog.su3.many.vectors import entries_per_copy
 
 
@@ -97,7 +97,9 @@ def test_floats_have_the_exact_values_and_zeros(product):
     for copy in {0, len(many) // 2, len(many) - 1}:
         floats, exact = (
             {(i, j): complex(x) for i, j, x in zip(*entries, strict=True)}
-            for entries in (entries_of(many, copy, "cartesian", exact) for exact in (False, True))
+            for entries in (
+                matrix_entries(many, copy, "cartesian", exact) for exact in (False, True)
+            )
         )
         assert floats.keys() == exact.keys()
         assert max(abs(floats[place] - exact[place]) for place in exact) < 1e-13

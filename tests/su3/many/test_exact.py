@@ -9,7 +9,7 @@ from sympy import Matrix, Rational, SparseMatrix, diag, eye, sqrt
 
 from catalog import couple_many
 from catalog.su3.many import symmetrize
-from catalog.su3.many.coupled_states import entries_of, mixing_entries
+from catalog.su3.many.coupled_states import matrix_entries, mixing_entries
 
 
 def agree(floats, exact):
@@ -64,7 +64,7 @@ def test_floats_have_the_exact_values_and_zeros(factors, total, symmetry, conven
     assert agree(many.mixing(), many.mixing(exact=True))
     assert agree(many.dot(0, 3), many.dot(0, 3, exact=True))
     assert agree(many.permutation(order), many.permutation(order, exact=True))
-    assert same_entries(*(entries_of(many, 0, "gt", exact) for exact in (False, True)))
+    assert same_entries(*(matrix_entries(many, 0, "gt", exact) for exact in (False, True)))
 
 
 def test_floats_have_the_exact_zeros_among_many_copies():

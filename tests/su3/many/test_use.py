@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from catalog import InputError, Irrep, LimitError, couple, couple_many, singlets
 from catalog.su3.many import permutations, vectors
-from catalog.su3.many.coupled_states import entries_of
+from catalog.su3.many.coupled_states import matrix_entries
 from catalog.su3.many.sparse import SparseRows
 
 QUARKS = "3", "3", "3"
@@ -84,7 +84,7 @@ def test_working_in_chunks_changes_nothing(monkeypatch):
 
 def test_the_entries_are_those_of_the_matrix():
     many = couple_many("3bar", "8", "8", into="6", symmetry="all")
-    rows, columns, values = entries_of(many, 1, "gt", exact=False)
+    rows, columns, values = matrix_entries(many, 1, "gt", exact=False)
     C = many.matrix(1, basis="gt")
     assert len(values) == C.nnz and np.array_equal(C.toarray()[rows, columns], values)
 
@@ -196,7 +196,10 @@ def test_bad_calls_get_one_clear_line(call, message):
         (lambda: couple_many((16, 16), (16, 16), into=(16, 16)).matrix(0), "states of one copy"),
         (lambda: couple_many(*["8"] * 7, into="1").matrix(exact=True), "take floats"),
         (lambda: couple_many(*["3"] * 50, into=(50, 0)).matrix(), "rows or more"),
-        (lambda: entries_of(couple_many(*["3"] * 50, into=(50, 0)), 0, "gt", False), "too many"),
+        (
+            lambda: matrix_entries(couple_many(*["3"] * 50, into=(50, 0)), 0, "gt", False),
+            "too many",
+        ),
         (lambda: couple_many(*["8"] * 9, into="1", symmetry="all").mixing(), "one Young diagram"),
         (lambda: couple_many(*["3"] * 18, into="1").dot(0, 17), "between 87,516 copies"),
     ],
