@@ -11,8 +11,7 @@ from scipy.linalg import block_diag
 from scipy.sparse import csr_array
 from scipy.stats import unitary_group
 
-from catalog import generate
-from catalog.formats.check.readers import with_sparse_arrays
+from catalog import DamagedError, check, generate
 from tests.support import GELL_MANN, SEXTET
 
 ANTITRIPLET = -GELL_MANN.conj() / 2
@@ -32,7 +31,7 @@ def from_npz(path):
 
 
 def from_mat(path):
-    file = with_sparse_arrays(loadmat, path)
+    file = loadmat(path, spmatrix=False)
     return file["matrix"].toarray(), file["terms"], file["basis"][0], file["convention"][0]
 
 
@@ -101,10 +100,37 @@ def test_nothing_is_written_for_matrices_that_fail(su3cat):
 def test_bad_options_are_refused_and_no_file_is_lost(su3cat):
     np.savez("x.npz", F=SEXTET)
     Path("taken.h5").write_text("mine")
-    assert "Give -o another name" in su3cat("check x.npz -o ./x.npz --force", 2).err
+    assert "is an input of this command" in su3cat("check x.npz -o ./x.npz --force", 2).err
     assert ".npz .mat .h5" in su3cat("check absent.npz -o c.csv", 2).err
     assert "nonsense" in su3cat("check x.npz --basis nonsense", 2).err
     assert "--force" in su3cat("check x.npz -o taken.h5", 1).err
     assert Path("taken.h5").read_text() == "mine"
     su3cat("check x.npz -o taken.h5 --force")
     assert from_h5("taken.h5")[1].tolist() == [[2, 0, 1]]
+
+
+def test_the_triplet_is_not_overwritten_under_another_name(su3cat):
+    np.savez("x.npz", F=SEXTET)
+    np.savez("quark.npz", F=GELL_MANN / 2)
+    Path("link.npz").hardlink_to("quark.npz")
+    for name in ("quark.npz", "link.npz"):
+        assert "is an input" in su3cat(f"check x.npz --triplet quark.npz -o {name} --force", 2).err
+    assert np.load("quark.npz").files == ["F"]
+
+
+def test_advice_names_the_option_and_not_the_keyword(su3cat):
+    np.save("order.npy", SEXTET[::-1])
+    np.savez("names.npz", a=SEXTET[0], b=SEXTET[1])
+    assert "give --triplet too" in su3cat("check order.npy", 1).out
+    assert "give --triplet too" in su3cat("check names.npz", 1).err
+
+
+def test_escape_sequences_in_a_files_names_are_spelled_out(su3cat):
+    np.savez("found.npz", **{"\x1b[2Jgens": SEXTET})
+    np.savez("lacking.npz", **{"\x1b[2Jgens": np.eye(3)})
+    for name, status in (("found", 0), ("lacking", 1)):
+        result = su3cat(f"check {name}.npz", status)
+        assert "\x1b" not in result.out + result.err and r"\x1b[2Jgens" in result.err
+    assert check("found.npz").variables == r"\x1b[2Jgens"
+    with pytest.raises(DamagedError, match=r"\\x1b"):
+        check("lacking.npz")

@@ -1,41 +1,30 @@
-"""Checking and decomposing someone else's matrices, which may be in a file.
+"""`check`: verifying the generators in someone's file, and comparing them with ours."""
 
-The file readers and the decomposition each load libraries that the other does not need, so both are
-imported only where they are used.
-"""
-
-from __future__ import annotations
-
-import os
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from catalog import files
-from catalog.errors import InputError
 from catalog.files import PathLike
+from catalog.formats.check.decompose import decompose as decompose
+from catalog.formats.check.readers import blamed_on, is_a_path, parse_input
 from catalog.limits import MAX_LEVEL
 from catalog.su3.arrays import Labels
-from catalog.su3.coupling.coupling import Coupling
+from catalog.su3.irreps.direct_sum import sum_of
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import basis_named
 from catalog.su3.matrices.generators import generate
 from catalog.su3.matrices.operators import DIAGONAL, NAMES
-from catalog.su3.verification import inputs
 from catalog.su3.verification.identify import ConvertedSet
 from catalog.su3.verification.inputs import ParsedInput
 from catalog.su3.verification.irreps import is_a_direct_sum, tolerance_of_entries, verify_matrices
 from catalog.su3.verification.precision import checked_tolerance
 from catalog.su3.verification.report import VerifyReport
 from catalog.su3.verification.residuals import doubled_spins, largest
-from catalog.su3.verification.triplet import parse_matrices, parse_triplet
 from catalog.su3.verification.verify import verify_input
-
-if TYPE_CHECKING:
-    from catalog.su3.decomposition.decomposition import Decomposition
 
 Match = Literal["paper", "gt", "de-swart", "cartesian", "reordered", "other", "converted"]
 
@@ -65,6 +54,8 @@ class CheckReport(VerifyReport):
         If `match` is "converted", how the result of that compares, in the same words.
     variables : str
         The names of the file's variables that were read.
+    output : Path or None
+        The file to which the change of basis was written, if any.
 
     Examples
     --------
@@ -80,9 +71,18 @@ class CheckReport(VerifyReport):
     difference: float | None = None
     converted_match: Match | None = None
     variables: str = ""
+    output: Path | None = None
 
 
-def check(file: PathLike, *, tolerance: float | None = None, triplet: Any = None) -> CheckReport:
+def check(
+    file: PathLike,
+    *,
+    tolerance: float | None = None,
+    triplet: Any = None,
+    output: PathLike | None = None,
+    basis: str = "paper",
+    force: bool = False,
+) -> CheckReport:
     """Verify the generators in a file as `verify` does, name the irrep, and compare with ours.
 
     If the file has the variables `p` and `q`, the matrices must be that irrep. If it has `states`,
@@ -98,6 +98,13 @@ def check(file: PathLike, *, tolerance: float | None = None, triplet: Any = None
     triplet : str, path-like or matrices, optional
         The 3 × 3 matrices that the same program uses for a quark, in a file or in memory. With
         them, the generators may be in any order, scale or combination. See `decompose`.
+    output : str or path-like, optional
+        A .npz, .mat or .h5 file for the change of basis to our matrices, as `decompose` finds it.
+        A direct sum then passes too. Matrices that fail give no file.
+    basis : {"paper", "gt", "de-swart", "cartesian"}, default "paper"
+        The basis of our states in `output`.
+    force : bool, default False
+        Replace `output` if it exists. An input is never replaced.
 
     Returns
     -------
@@ -112,9 +119,9 @@ def check(file: PathLike, *, tolerance: float | None = None, triplet: Any = None
     DamagedError
         If the file is damaged, or no generators are found in it.
     StorageError
-        If the file is missing or cannot be read.
+        If the file is missing or cannot be read, or `output` cannot be written.
     LimitError
-        If an array in the file would take over 4 GiB.
+        If an array in the file would take more memory than the limit allows.
 
     Warns
     -----
@@ -134,160 +141,37 @@ def check(file: PathLike, *, tolerance: float | None = None, triplet: Any = None
     >>> report.ok, report.irrep, report.match
     (True, Irrep(p=1, q=2), 'paper')
     """
-    from catalog.formats.check.readers import blamed_on
-
     path = files.as_path(file)
-    tolerance = checked_tolerance(tolerance)
-    parsed = _parse(path, triplet)
+    basis, tolerance = basis_named(basis), checked_tolerance(tolerance)
+    if output is not None:
+        return _check_and_write(path, triplet, tolerance, files.as_path(output), basis, force)
+    parsed = parse_input(path, triplet)
     with blamed_on(path):
         return _check_input(parsed, tolerance)
 
 
-def decompose(
-    matrices: Any, *, tolerance: float | None = None, triplet: Any = None
-) -> Decomposition:
-    """Find the irreps in anyone's representation, and the change of basis to our matrices.
-
-    The change of basis C obeys F_yours C = C F_ours for each generator, and is checked against the
-    given matrices before it is returned.
-
-    Parameters
-    ----------
-    matrices : mapping, iterable, ndarray, str or path-like
-        The n × n generators of an irrep or a direct sum, in any basis of the states. They may be in
-        any form and convention that `verify` takes, or in a file that `check` reads.
-    tolerance : float, optional
-        The largest residual that their commutators may have, below 0.1. The default follows from
-        their precision.
-    triplet : Representation, mapping, iterable, ndarray, str or path-like, optional
-        The 3 × 3 matrices that the same program uses for a quark, one for each of `matrices`. With
-        them, the generators may be in any order, scale or combination, such as the nine E_ij or
-        the four Chevalley generators. The two sets are paired by name if both have names, and
-        otherwise by their order.
-
-    Returns
-    -------
-    Decomposition
-        Its `terms` are the irreps, and its `matrix()` is C.
-
-    Raises
-    ------
-    InputError
-        If the matrices fail a relation, are in another basis of the algebra and have no `triplet`,
-        or allow no C that is about as accurate as they are. Also if `triplet` does not match them
-        in number, is not 3 × 3, or does not generate su(3).
-    DamagedError, StorageError
-        If a file cannot be read, as for `check`.
-    LimitError
-        If the work would take over 4 GiB or about ten minutes.
-
-    Warns
-    -----
-    CatalogWarning
-        With the accuracy of C, if the numbers look rounded or a basis that is not orthonormal has
-        cost digits. Also if `p` and `q` beside the matrices name another irrep.
-
-    See Also
-    --------
-    verify : Find the terms alone, at less cost in memory.
-
-    Notes
-    -----
-    The rows of `triplet` are read as up, down and strange, and that defines F_yours. So a
-    `Representation` given as the triplet is first converted to "gt". If the two sets differ by an
-    automorphism of su(3), as when the Chevalley pairs are swapped in only one, nothing can tell.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from catalog import decompose, generate, structure_constants
-    >>> adjoint = -1j * structure_constants()[0]
-    >>> C = decompose(adjoint).matrix().toarray()
-    >>> np.allclose(adjoint[0] @ C, C @ generate("8").F(1))
-    True
-
-    The nine E_ij of u(3), acting on two quarks:
-
-    >>> E, one = np.eye(9).reshape(9, 3, 3), np.eye(3)
-    >>> decompose([np.kron(e, one) + np.kron(one, e) for e in E], triplet=E)
-    <Decomposition of 9 states: 3bar (0,1) + 6 (2,0)>
-    """
-    from catalog.su3.decomposition.decomposition import decompose_input
-
-    tolerance = checked_tolerance(tolerance)
-    if isinstance(matrices, Coupling):
-        raise InputError("A coupling is decomposed already. Use its own terms and matrix()")
-    return decompose_input(_parse(matrices, triplet), tolerance)
-
-
-def check_and_write(
-    file: PathLike,
-    output: PathLike,
-    *,
-    basis: str,
-    tolerance: float | None,
-    force: bool,
-    triplet: PathLike | None = None,
-) -> tuple[CheckReport, Path | None]:
-    """Check a file, and write the change of basis from its matrices to ours.
-
-    Return the report and the file that was written, which is None unless all relations hold. Here a
-    direct sum is no failure.
-    """
-    from catalog.formats.check.readers import blamed_on
+def _check_and_write(
+    path: Path, triplet: Any, tolerance: float | None, output: Path, basis: str, force: bool
+) -> CheckReport:
+    """Check a file and, if all relations hold, write the change of basis to our matrices."""
+    # These load libraries that a check alone does not need.
     from catalog.formats.output_file import OutputFile
     from catalog.su3.decomposition.decomposition import decompose_input
 
-    source = files.as_path(file)
-    basis, tolerance = basis_named(basis), checked_tolerance(tolerance)
-    for given in (source, triplet):
-        if given is not None:
-            _refuse_to_overwrite(files.as_path(given), files.as_path(output))
+    files.require_not_input(output, [files.as_path(x) for x in (path, triplet) if is_a_path(x)])
     target = OutputFile(output, "change of basis", force=force)
-    parsed = _parse(source, triplet)
-    with blamed_on(source):
+    parsed = parse_input(path, triplet)
+    with blamed_on(path):
         report = _check_input(parsed, tolerance)
         if not report.ok and not is_a_direct_sum(report):
-            return report, None
+            return report
         parts = decompose_input(parsed, tolerance)
     target.write_change_of_basis(parts, basis)
-    # `check` alone leaves a large dense sum's terms unknown.
-    terms = dict(Counter(irrep for irrep, _ in parts.terms))
-    return replace(report, failures=(), terms=terms, convention=parts.convention), target.path
-
-
-def _parse(matrices: Any, triplet: Any) -> ParsedInput:
-    """Find the generators and their triplet, if any. Each may be in a file or in memory."""
-    if triplet is None:
-        if _is_a_file(matrices):
-            return _read(matrices, inputs.find_generators)
-        return inputs.find_generators(inputs.in_memory(matrices))
-    find = inputs.find_in_any_basis
-    if not _is_a_file(triplet):
-        quark = parse_triplet(triplet)
-    elif files.as_path(triplet).suffix:
-        quark = _read(triplet, find)
-    else:  # such as "3", which is refused as a name
-        quark = parse_triplet(os.fspath(triplet))
-    parsed = _read(matrices, find) if _is_a_file(matrices) else parse_matrices(matrices)
-    return parsed._replace(triplet=quark)
-
-
-def _is_a_file(given: object) -> bool:
-    return isinstance(given, str | os.PathLike)
-
-
-def _read(file: PathLike, find: inputs.Finder) -> ParsedInput:
-    from catalog.formats.check.readers import read_input
-
-    return read_input(files.as_path(file), find)
-
-
-def _refuse_to_overwrite(source: Path, output: Path) -> None:
-    with files.os_errors("read", source):
-        is_the_source = source.exists() and output.exists() and source.samefile(output)
-    if is_the_source:
-        raise InputError(f"{output} holds the matrices that are checked. Give -o another name")
+    # The check alone leaves a large dense sum's terms unknown.
+    terms = sum_of(Counter(irrep for irrep, _ in parts.terms))
+    return replace(
+        report, failures=(), terms=terms, convention=parts.convention, output=target.path
+    )
 
 
 def _check_input(parsed: ParsedInput, tolerance: float | None) -> CheckReport:

@@ -7,14 +7,17 @@ from typing import Any
 
 import h5py
 import numpy as np
+from scipy.sparse import coo_array
 
-from catalog.errors import DamagedError
+from catalog.errors import DamagedError, LimitError
 from catalog.limits import check_memory
 from catalog.store.folder import refuse_newer
 from catalog.store.h5.images import opened, read_number
 from catalog.su3.arrays import Csr
+from catalog.su3.verification.inputs import check_sparse_size
 
 _MOST_GROUPS = 200
+_ENTRY_PARTS = ("row", "column", "real", "imag")
 _PARTS_OF_COMPLEX = {"re": "im", "real": "imag", "r": "i"}
 
 
@@ -47,8 +50,47 @@ def _array(dataset: Any) -> Any:
     return array
 
 
-def _is_sparse(member: Any) -> bool:
-    return isinstance(member, h5py.Group) and "indptr" in _members(member)
+def _sparse_shape(member: Any) -> tuple[int, ...] | None:
+    """Return the shape of a group that is a sparse matrix, or None for any other member."""
+    if not isinstance(member, h5py.Group):
+        return None
+    parts = _members(member)
+    if "indptr" in parts:
+        return (parts["indptr"].size - 1,) * 2
+    if "shape" in member.attrs and parts.keys() >= set(_ENTRY_PARTS):
+        return tuple(int(size) for size in np.ravel(member.attrs["shape"]))
+    return None
+
+
+def _compressed_matrix(name: str, group: Any, parts: dict[str, Any]) -> Any:
+    """Make a matrix of its compressed rows or columns, as a catalog stores it."""
+    encoding = group.attrs.get("encoding-type")
+    encoding = encoding.decode() if isinstance(encoding, bytes) else encoding
+    if encoding not in ("csr_matrix", "csc_matrix") or not parts.keys() >= set(Csr._fields):
+        raise DamagedError(
+            f"{name} is no sparse matrix as we write it. Give it data, indices and indptr, "
+            "and the attribute encoding-type, csr_matrix or csc_matrix"
+        )
+    check_sparse_size(f"The matrix {name}", parts["indptr"].size - 1, parts["data"].size)
+    matrix = Csr(*(parts[key] for key in Csr._fields)).checked(name)
+    return matrix if encoding == "csr_matrix" else matrix.T
+
+
+def _listed_matrix(name: str, shape: tuple[int, ...], parts: dict[str, Any]) -> Any:
+    """Make a matrix of the list of its entries, as an export has it."""
+    try:
+        row, column, real, imag = (parts[key] for key in _ENTRY_PARTS)
+        check_sparse_size(f"The matrix {name}", max(shape), real.size)
+        if {row.dtype.kind, column.dtype.kind} - {"i", "u"} or real.shape != imag.shape:
+            raise ValueError("its arrays have the wrong type or length")
+        return coo_array((real + 1j * imag if imag.any() else real, (row, column)), shape=shape)
+    except LimitError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:
+        raise DamagedError(
+            f"{name} is no list of entries ({error}). Give it row, column, real and imag of one "
+            "length, with indices that count from 0"
+        ) from error
 
 
 class ForeignGroup:
@@ -57,13 +99,11 @@ class ForeignGroup:
     def __init__(self, group: Any, above: "ForeignGroup | None") -> None:
         self.members = _members(group)
         self._attributes = dict.fromkeys(group.attrs, group)
-        self.shapes: dict[str, tuple[int, ...] | None] = {}
+        self.shapes: dict[str, tuple[int, ...] | None] = {
+            name: group.attrs.get_id(name).shape for name in group.attrs
+        }
         for name, member in self.members.items():
-            if _is_sparse(member):
-                self.shapes[name] = (_members(member)["indptr"].size - 1,) * 2
-            else:
-                self.shapes[name] = getattr(member, "shape", None)
-        self.shapes = {name: group.attrs.get_id(name).shape for name in group.attrs} | self.shapes
+            self.shapes[name] = _sparse_shape(member) or getattr(member, "shape", None)
         self._above = above
         for name in ("p", "q"):
             if above is not None and name in above.shapes:
@@ -83,17 +123,11 @@ class ForeignGroup:
         if not isinstance(member, h5py.Group):
             return _array(member)
         parts = {key: _array(part) for key, part in _members(member).items()}
-        if not _is_sparse(member):
+        if (shape := self.shapes[name]) is None:
             return parts
-        encoding = member.attrs.get("encoding-type")
-        encoding = encoding.decode() if isinstance(encoding, bytes) else encoding
-        if encoding not in ("csr_matrix", "csc_matrix") or not parts.keys() >= set(Csr._fields):
-            raise DamagedError(
-                f"{name} is no sparse matrix as we write it. Give it data, indices and indptr, "
-                "and the attribute encoding-type, csr_matrix or csc_matrix"
-            )
-        matrix = Csr(*(parts[key] for key in Csr._fields)).checked(name)
-        return matrix if encoding == "csr_matrix" else matrix.T
+        if "indptr" in parts:
+            return _compressed_matrix(name, member, parts)
+        return _listed_matrix(name, shape, parts)
 
 
 @contextmanager
@@ -109,7 +143,7 @@ def groups_of(image: bytes) -> Iterator[dict[str, ForeignGroup]]:
             path = waiting.pop(0)
             above = groups[path]
             for name, member in above.members.items():
-                if isinstance(member, h5py.Group) and name != "states" and not _is_sparse(member):
+                if isinstance(member, h5py.Group) and name != "states" and not above.shapes[name]:
                     below = f"{path.rstrip('/')}/{name}"
                     groups[below] = ForeignGroup(member, above)
                     waiting.append(below)

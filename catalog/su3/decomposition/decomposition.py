@@ -169,8 +169,7 @@ class Decomposition:
         count = self._multiplicities.get(irrep)
         if count is None:
             raise NotFoundError(f"These matrices hold no {name}. Choose from {self._in_words()}")
-        missing = "There is no copy rho = {rho}. {how_often}"
-        return copy_index(rho, count, lambda: f"These matrices hold {name}", missing)
+        return copy_index(rho, count, lambda: f"These matrices hold {name}")
 
 
 def _in_basis(in_gt: csc_array, terms: Mapping[Irrep, int], basis: str) -> csr_array:
@@ -225,7 +224,10 @@ def decompose_input(parsed: ParsedInput, tolerance: float | None) -> Decompositi
         raise _not_in_our_form(failure)
     if parsed.claim is not None and change.terms != {parsed.claim: 1}:
         found = identify.sum_in_words(change.terms)
-        warn(f"The matrices are labelled {parsed.claim}, but they are {found}")
+        raise InputError(
+            f"The matrices are labelled {parsed.claim}, but they are {found}. Correct the p and q "
+            "beside them, or remove those"
+        )
     skew = None if is_orthonormal else SKEW
     convention = convention_in_words(converted, parsed.claim, change.terms, skew)
     return Decomposition(change.terms, change.matrix, convention)

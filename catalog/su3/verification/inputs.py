@@ -13,6 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array, issparse
 
 from catalog.errors import DamagedError, InputError, NotFoundError
+from catalog.limits import check_memory
 from catalog.su3.arrays import Csr, Labels, check_indices
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.operators import F_NAMES, NAMES, matrix_name
@@ -24,6 +25,7 @@ from catalog.su3.verification.precision import (
     RoundingBound,
     apparent_rounding,
 )
+from catalog.text import printable
 
 # Where a file has several sets, the likelier names win.
 _LIKELY = ("f", "t", "generators", "gens", "lambda", "λ", "lam", "l", "gellmann")
@@ -32,9 +34,11 @@ _FOR_U3 = ("U3", "Y", "V3")
 _FIRST_UNNAMED = "arr_0"  # by numpy.savez, so the order may be that of either set
 _MOST_LISTED = 12
 _MOST_MATRICES = 100
+_BYTES_PER_ENTRY = 16
+_BYTES_PER_EMPTY_ROW = 1000  # what verifying takes for a state, even if it has no entries
 OTHER_BASES = (
-    "For any other basis of the algebra, add triplet= (on the command line, --triplet) with the "
-    "3×3 matrices that the same program uses for a quark"
+    "For any other basis of the algebra, give triplet= too, with the 3×3 matrices that the "
+    "same program uses for a quark"
 )
 WHAT_WOULD_DO = (
     "Give Tp Tm T3 Up Um U3 Vp Vm (Y or V3 may stand for U3), or eight numbered matrices such as "
@@ -59,7 +63,8 @@ class ParsedInput(NamedTuple):
 
     Each of `candidates` is one way to read the same numbers, and `variables` names where they were.
     `claim` is the irrep that they should be, and `labels` are those of their rows. `warnings` name
-    what could not be checked. `triplet` has the same program's 3×3 matrices, if the user gave them.
+    what could not be checked. `doubt_about_shape` says why a text file may have been misread, in
+    case the matrices fail. `triplet` has the same program's 3×3 matrices, if the user gave them.
     """
 
     candidates: list[GeneratorSet]
@@ -68,7 +73,7 @@ class ParsedInput(NamedTuple):
     claim: Irrep | None = None
     labels: Labels | None = None
     warnings: tuple[str, ...] = ()
-    warning_if_invalid: str | None = None
+    doubt_about_shape: str | None = None
     triplet: "ParsedInput | None" = None
 
 
@@ -109,6 +114,12 @@ def shape_of(value: Any) -> tuple[int, ...] | None:
         item_shape = shape_of(items[0]) or ()
         return (len(items), *item_shape)
     return getattr(value, "shape", () if isinstance(value, int | float) else None)
+
+
+def check_sparse_size(what: str, rows: int, entries: int) -> None:
+    """Refuse a sparse matrix whose size, which costs a file nothing to declare, is too large."""
+    size = _BYTES_PER_ENTRY * entries + _BYTES_PER_EMPTY_ROW * max(rows - entries, 0)
+    check_memory(size, f"{what}, with {rows:,} rows and {entries:,} entries,", "Check that shape")
 
 
 def find_generators(variables: Variables) -> ParsedInput:
@@ -204,7 +215,7 @@ def _with_other_variables(
             labels = labels_in(variables.load("states"))
         except InputError as error:
             warnings.append(f"states is not checked: {error}")
-    return ParsedInput(candidates, source, precision, claim, labels, tuple(warnings))
+    return ParsedInput(candidates, printable(source), precision, claim, labels, tuple(warnings))
 
 
 def _find_candidates(variables: Variables, types: set[Any]) -> tuple[list[GeneratorSet], str]:

@@ -8,6 +8,7 @@ import numpy as np
 from catalog.errors import InputError
 from catalog.limits import MAX_LEVEL, within_memory
 from catalog.su3.arrays import Floats, Labels
+from catalog.su3.irreps.direct_sum import sum_of
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.operators import DIAGONAL
 from catalog.su3.matrices.representation import Representation, shared_arrays
@@ -126,7 +127,7 @@ def verify_matrices(
         tolerance=worst(deviations.values()).allowed,
         failures=tuple(failures),
         convention=SKEW if is_a_representation and not checker.is_hermitian() else None,
-        terms=terms,
+        terms=None if terms is None else sum_of(terms),
     )
 
 

@@ -20,9 +20,10 @@ from catalog.su3.verification.report import VerifyReport
 from catalog.su3.verification.residuals import largest
 from catalog.su3.verification.triplet import parse_matrices, parse_triplet, through_triplet
 
-# How the failures begin that stand for all others, where the matrices do generate su(3).
+# How the failures begin that explain all others.
 ORDER = "order: "
 UNIT = "unit: "
+SHAPE = "shape: "
 
 # In another order our constants do not fit at all, and others fit far better. With one wrong
 # entry, none fit much better than ours.
@@ -176,8 +177,6 @@ def verify_input(
     if exact and converted.was_hermitian_set:
         raise InputError("The exact proof needs T, U and V, since √3 is rounded in F8. Give those")
     report = verify_converted(parsed, converted, tolerance, exact)
-    if parsed.warning_if_invalid and report.irrep is None and report.terms is None:
-        warn(parsed.warning_if_invalid)
     return report, converted
 
 
@@ -202,6 +201,8 @@ def verify_converted(
         return replace(report, irrep=None, terms=None, failures=(failure,))
     if report.terms or is_a_direct_sum(report):
         report = _with_deviations(report, converted)
+    elif parsed.doubt_about_shape and report.irrep is None:
+        report = replace(report, failures=(f"{SHAPE}{parsed.doubt_about_shape}", *report.failures))
     convention = convention_in_words(converted, parsed.claim, report.terms, report.convention)
     return replace(report, convention=convention)
 
@@ -275,15 +276,15 @@ def in_another_basis(
         if what and converted.by_triplet:
             return (
                 f"{ORDER}these generate su(3), but in another order or basis of the algebra than "
-                f"the triplet, or with other factors. They are {what}. Give triplet= in the same "
-                "order and normalisation as these"
+                f"the triplet, or with other factors. They are {what}. Give triplet= in the "
+                "same order and normalisation as these"
             )
         if what:
             return (
                 f"{ORDER}these generate su(3), but in another order or basis of the algebra than "
-                f"F1…F8, or with other factors. They are {what}. Add triplet= (on the command "
-                "line, --triplet) with the 3×3 matrices that the same program uses for a quark, or "
-                "put them in Gell-Mann's order and normalisation"
+                f"F1…F8, or with other factors. They are {what}. Put them in Gell-Mann's order "
+                "and normalisation, or give triplet= too, with the 3×3 matrices that the same "
+                "program uses for a quark"
             )
     return None
 

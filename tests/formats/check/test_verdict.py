@@ -8,7 +8,16 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from catalog import DamagedError, InputError, Irrep, StorageError, check, export, generate
+from catalog import (
+    DamagedError,
+    InputError,
+    Irrep,
+    LimitError,
+    StorageError,
+    check,
+    export,
+    generate,
+)
 from tests.support import ADJOINT, GELL_MANN, NAMES, REFERENCE, dense, file_of
 
 TEXT = (REFERENCE / "p1q2SU3TUV.dat").read_text()
@@ -205,3 +214,37 @@ def test_the_textbook_gluon_and_antiquark_match_the_cartesian_basis():
 def test_our_own_cartesian_exports_pass(name, pair, generators):
     first, *_ = export(generate(*pair, basis="cartesian"), name, generators=generators)
     assert verdict(check(first)) == (True, Irrep(*pair), "cartesian")
+
+
+def as_lists_of_entries(name, matrices, shape=None):
+    """Write the layout of an export with h5py alone."""
+    with h5py.File(name, "w") as file:
+        for a, matrix in enumerate(matrices, 1):
+            row, column = np.nonzero(matrix)
+            values = matrix[row, column]
+            group = file.create_group(f"p1q1/F{a}")
+            group.update(row=row, column=column, real=values.real, imag=values.imag)
+            group.attrs["shape"] = shape or matrix.shape
+    return name
+
+
+def test_lists_of_entries_are_read_by_row_and_column_and_within_their_shape():
+    report = check(as_lists_of_entries("x.h5", ADJOINT))
+    assert (*verdict(report), report.convention) == (True, Irrep(1, 1), "cartesian", None)
+    with pytest.raises(DamagedError, match="F4 is no list of entries"):
+        check(as_lists_of_entries("x.h5", ADJOINT, shape=(7, 7)))
+
+
+def test_a_small_file_that_declares_a_huge_sparse_matrix_is_refused():
+    for name in NAMES:
+        header = "%%MatrixMarket matrix coordinate real general"
+        Path(f"x_{name}.mtx").write_text(f"{header}\n{10**8} {10**8} 0\n")
+    for file in ("x.mtx", as_lists_of_entries("x.h5", ADJOINT, shape=(10**8, 10**8))):
+        with pytest.raises(LimitError, match="100,000,000 rows"):
+            check(file)
+
+
+def test_a_mat_file_cut_in_the_middle_of_a_variable_is_called_truncated():
+    savemat("whole.mat", dense(generate(1, 1)))
+    with pytest.raises(DamagedError, match="truncated"):
+        checked(Path("whole.mat").read_bytes()[:2000], "x.mat")

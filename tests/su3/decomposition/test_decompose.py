@@ -299,8 +299,8 @@ def test_an_inaccurate_result_is_never_returned(monkeypatch):
 
 def test_a_file_that_claims_another_irrep_gets_a_warning():
     np.savez("theirs.npz", F=GELL_MANN / 2, p=0, q=1)
-    with pytest.warns(CatalogWarning, match=r"labelled \(0,1\), but they are 3 \(1,0\)"):
-        assert decompose("theirs.npz").terms == ((Irrep(1, 0), 1),)
+    with pytest.raises(InputError, match=r"labelled \(0,1\), but they are 3 \(1,0\)"):
+        decompose("theirs.npz")
 
 
 def test_what_cannot_finish_is_refused_before_it_starts():
@@ -336,7 +336,7 @@ def test_a_wrong_request_says_what_would_do(tmp_path):
     parts = decompose(MIXED)
     with pytest.raises(InputError, match=r"2 times\. Give rho from 1 to 2"):
         parts.matrix("3bar")
-    with pytest.raises(NotFoundError, match=r"no copy rho = 2\. .* once"):
+    with pytest.raises(NotFoundError, match=r"no copy rho = 2: .* once"):
         parts.matrix("6", 2)
     with pytest.raises(NotFoundError, match=r"hold no \(1,0\) = 3. Choose from 2 × 3bar"):
         parts.matrix("3")

@@ -1,6 +1,5 @@
 """`verify` on matrices as textbooks and other programs give them."""
 
-import copy
 import dataclasses
 import pickle
 from fractions import Fraction
@@ -222,13 +221,6 @@ def test_terms_take_any_spelling_and_leave_a_report_a_plain_dataclass():
     assert dataclasses.asdict(report)["irrep"] == {"p": 2, "q": 0}
 
 
-def test_changing_the_terms_leaves_the_report_as_it_was():
-    report = verify(SEXTET)
-    for same in (report, pickle.loads(pickle.dumps(report))):
-        same.terms.clear()
-        assert same.terms == {Irrep(2, 0): 1}
-
-
 def test_generators_in_a_tiny_unit_are_no_singlets():
     report = verify(1.05e-34 * SEXTET)
     assert report.terms is None and "Divide them by their unit" in report.failures[0]
@@ -239,20 +231,6 @@ def test_generators_in_a_tiny_unit_are_no_singlets():
 def test_a_files_name_is_sent_to_check():
     with pytest.raises(InputError, match=r"use check\(file\)"):
         verify("theirs.npz")
-
-
-def test_a_report_pickled_without_terms_answers_them():
-    summed = [block_diag(F, F, 0) for F in stack("15'bar")]
-    for report in (
-        verify(SEXTET),
-        verify(SEXTET, irrep="6bar"),
-        verify(summed),
-        verify(SEXTET + 1),
-    ):
-        released = copy.copy(report)
-        del vars(released)["terms"]
-        loaded = pickle.loads(pickle.dumps(released))
-        assert loaded == report and loaded.terms == report.terms
 
 
 @pytest.mark.parametrize("seed", range(2))

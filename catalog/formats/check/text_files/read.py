@@ -9,6 +9,7 @@
 | this one | all of these | the eight matrices, and how much each entry was rounded |
 """
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,18 +20,17 @@ from scipy.sparse import csr_array
 from catalog.errors import DamagedError
 from catalog.formats.check.text_files import titles
 from catalog.formats.check.text_files.cells import lines_of, words_of
-from catalog.formats.check.text_files.rows import NumberTable, StrayWord, table_of
+from catalog.formats.check.text_files.rows import NumberTable, StrayWord, number_table
 from catalog.formats.check.text_files.shape import (
     TableShape,
+    doubt_about_shape,
     shape_of_table,
     stray_in_words,
-    warning_about_shape,
 )
 from catalog.su3.arrays import Complexes, Floats, Ints, starts_of
 from catalog.su3.verification.identify import GeneratorSet
 from catalog.su3.verification.inputs import Finder, NoMatricesError, ParsedInput, in_memory
 from catalog.su3.verification.precision import SINGLE, Precision, RoundingBound
-from catalog.text import encoding_of
 
 _LEAST_DIGITS = 4
 _SHORTER_BY_CHANCE = 0.04  # one in a hundred, with a margin
@@ -50,12 +50,12 @@ class _Nonzeros(NamedTuple):
     last_places: Floats
 
 
-def read_text(path: Path, find: Finder) -> ParsedInput:
+def read_generators(path: Path, find: Finder) -> ParsedInput:
     """Find the generators in a text file, in whichever Unicode encoding it has."""
     with path.open("rb") as start:
-        encoding = encoding_of(start.read(4))
+        encoding = json.detect_encoding(start.read(4))
     with path.open(encoding=encoding, errors="replace") as file:
-        return _generators_in(table_of(lines_of(file)), find)
+        return _generators_in(number_table(lines_of(file)), find)
 
 
 def _generators_in(table: NumberTable, find: Finder) -> ParsedInput:
@@ -70,7 +70,7 @@ def _generators_in(table: NumberTable, find: Finder) -> ParsedInput:
             parsed.candidates.extend(
                 _find_with_roundings(rearranged, shape.dim, titles_of, find).candidates
             )
-    return parsed._replace(claim=shape.claim, warning_if_invalid=warning_about_shape(table, shape))
+    return parsed._replace(claim=shape.claim, doubt_about_shape=doubt_about_shape(table, shape))
 
 
 def _entries(table: NumberTable, shape: TableShape) -> _Nonzeros:

@@ -183,11 +183,11 @@ class _Collector:
         )
 
 
-def table_of(lines: Iterable[Line]) -> NumberTable:
+def number_table(lines: Iterable[Line]) -> NumberTable:
     """Collect the rows, titles and factors, up to the first word that is out of place.
 
     >>> from catalog.formats.check.text_files.cells import lines_of
-    >>> table = table_of(lines_of(["Tp =", "0 1", "0 0  # last"]))
+    >>> table = number_table(lines_of(["Tp =", "0 1", "0 0  # last"]))
     >>> table.widths.tolist(), [(title.row, title.text) for title in table.titles]
     ([2, 2], [(0, 'Tp ='), (1, 'last')])
     """

@@ -89,15 +89,15 @@ def shape_of_table(table: NumberTable) -> TableShape:
     return shape
 
 
-def warning_about_shape(table: NumberTable, shape: TableShape) -> str | None:
-    """Return a warning if the count of the numbers may fit eight matrices only by chance."""
+def doubt_about_shape(table: NumberTable, shape: TableShape) -> str | None:
+    """Say so if the count of the numbers may fit eight matrices only by chance."""
     widths = table.widths - shape.skipped
     widths = widths[widths > 0]
     fit_the_rows = (widths % shape.dim == 0) | (shape.dim % widths == 0)
     if shape.claim is not None or fit_the_rows.all() or (widths == 8).all():
         return None
     return (
-        f"The numbers were read as eight {shape.dim}×{shape.dim} matrices, but their rows do not "
+        f"the numbers were read as eight {shape.dim}×{shape.dim} matrices, but their rows do not "
         "fit the lines. If that size is wrong, remove all numbers that are no entries"
     )
 

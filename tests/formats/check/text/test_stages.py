@@ -6,7 +6,7 @@ import pytest
 
 from catalog import DamagedError, Irrep
 from catalog.formats.check.text_files.cells import cell_of, lines_of, words_of
-from catalog.formats.check.text_files.rows import table_of
+from catalog.formats.check.text_files.rows import number_table
 from catalog.formats.check.text_files.shape import shape_of_table
 from catalog.formats.check.text_files.titles import Title, names_in, numbers_in
 
@@ -52,7 +52,7 @@ def test_a_space_joins_the_parts_of_a_number_only_as_numpy_prints_them():
 
 
 def table(text):
-    return table_of(lines_of(text.splitlines()))
+    return number_table(lines_of(text.splitlines()))
 
 
 def test_blocks_keep_rows_and_titles_apart():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import unitary_group
 
-from catalog import CatalogWarning, DamagedError, check, couple, export, generate
+from catalog import DamagedError, check, couple, export, generate
 from tests.support import ADJOINT, GELL_MANN, SEXTET, dense
 
 TRIPLET = dense(generate(1, 0).in_basis("gt"))
@@ -150,8 +150,7 @@ def test_a_failure_comes_with_the_size_if_the_lines_do_not_fit_it():
         f", , {a}\n{heading}{csv(m, [(f'[{i},]',) for i in (1, 2, 3)], heading=False)}"
         for a, m in enumerate(TRIPLET.values(), 1)
     )
-    with pytest.warns(CatalogWarning, match="read as eight 4×4 matrices"):
-        assert verdict("".join(blocks))[0]
+    assert "read as eight 4×4 matrices" in verdict("".join(blocks))[0][0]
 
 
 def test_mathematicas_numbers():
