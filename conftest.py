@@ -36,8 +36,9 @@ def folder(built, tmp_path):
 
 @pytest.fixture(autouse=True)
 def _own_working_folder(request, tmp_path, monkeypatch):
-    """No test sees the user's default catalog. Docstring examples find one of their own."""
-    monkeypatch.delenv("SU3_CATALOG", raising=False)
+    """No test sees the user's catalog or limits. Docstring examples find one of their own."""
+    for name in ("SU3_CATALOG", "SU3_MAX_GB", "SU3_MAX_MINUTES"):
+        monkeypatch.delenv(name, raising=False)
     monkeypatch.chdir(tmp_path)
     if isinstance(request.node, pytest.DoctestItem):
         shutil.copytree(request.getfixturevalue("coupled"), tmp_path / "data/su3")

@@ -13,7 +13,7 @@ from .errors import VersionError as VersionError
 from .errors import WorkerError as WorkerError
 from .formats.check.check import CheckReport as CheckReport
 from .formats.check.check import check as check
-from .formats.check.check import decompose as decompose
+from .formats.check.decompose import decompose as decompose
 from .formats.export import export as export
 from .pipeline.audit import AuditReport as AuditReport
 from .pipeline.audit import audit as audit

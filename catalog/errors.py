@@ -72,7 +72,7 @@ class NotFoundError(CatalogError, KeyError):
 
 
 class BadKeyError(NotFoundError, InputError):
-    """A key that spells no irrep. Programs catch it both as a missing key and as bad input."""
+    """A key that spells no irrep, which is both a missing key and bad input."""
 
 
 class DamagedError(CatalogError, ValueError):

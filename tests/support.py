@@ -23,7 +23,7 @@ ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "data/reference"
 NAMES = ["Tp", "Tm", "T3", "Up", "Um", "U3", "Vp", "Vm"]
 SU3CAT = [sys.executable, "-m", "catalog"]
-ENVIRONMENT = {k: v for k, v in os.environ.items() if k != "SU3_CATALOG"} | {
+ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith("SU3_")} | {
     "PYTHONPATH": str(ROOT)
 }
 

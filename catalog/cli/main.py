@@ -46,7 +46,7 @@ class _Command(TyperCommand):
 
     def invoke(self, ctx: Any) -> Any:
         if words := self._irreps_in(ctx.params):
-            from catalog.su3.irreps.parsing import notes_on_names
+            from catalog.display.irreps import notes_on_names
 
             for message in notes_on_names(words):
                 note(message)
