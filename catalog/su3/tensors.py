@@ -11,7 +11,7 @@ from catalog import costs
 from catalog.errors import InputError
 from catalog.limits import Budget, check_memory, within_memory
 from catalog.progress import ProgressLike, reporting
-from catalog.su3.arrays import ROUNDING, Complexes, Ints, States
+from catalog.su3.arrays import ROUNDING, Complexes, Ints, States, index_type
 from catalog.su3.coupling.change_of_basis import is_complex
 from catalog.su3.coupling.conventions import IrrepOrRep, irreps_and_basis
 from catalog.su3.coupling.copies import copy_of
@@ -231,11 +231,11 @@ def _operator_entries(table: IsoscalarTable, copy: int, basis: str) -> _Operator
 
 def _stacked(entries: _OperatorEntries, bra: Irrep, rank: Irrep, ket: Irrep) -> csr_array:
     """Form the sparse matrix that has the components one below another, using up `entries`."""
-    height = rank.dim * bra.dim  # which fits in memory, and so in the entries' type of index
-    rows = entries.component * bra.dim + entries.row
+    shape = rank.dim * bra.dim, ket.dim
+    rows = entries.component.astype(index_type(shape), copy=False) * bra.dim + entries.row
     values = np.conjugate(entries.value, out=entries.value)
     values += 0  # turns −0.0 into 0.0
-    return csr_array((values, (rows, entries.column)), shape=(height, ket.dim))
+    return csr_array((values, (rows, entries.column)), shape=shape)
 
 
 def _read_operator(operator: _Operator, bra: Irrep, ket: Irrep) -> _ScaledMatrix:
