@@ -25,7 +25,7 @@ from catalog.su3.irreps.irrep import Irrep
 
 _ELEMENT = np.dtype([("p", "i8"), ("q", "i8"), ("rho", "i8"), ("row", "i8"), ("value", "c16")])
 _RANKS_SAMPLED = 12
-_PASSES_OVER_AN_ENTRY = 3  # to form it, to sort it, and to add it up
+_PASSES_OVER_AN_ENTRY = 3  # to form it, to use it, and to add it up
 _SLOWER_IF_MIXED = 2  # since each W that mixes states sorts the entries again
 _ROUNDINGS_OF_INPUT = 4  # that an entry may have been through, if it is narrower than a double
 _SAFE_EXPONENT = 900  # of 2, within which sums of entries neither overflow nor underflow
@@ -278,17 +278,14 @@ def _lines_of_rank(matrix: _ScaledMatrix, table: IsoscalarTable, basis: str) -> 
     rank = table.layout.second
     for copy, (bra, rho) in enumerate(table.layout.copies):
         entries = _operator_entries(table, copy, basis)
-        # The last bit of a sum depends on its order, which is by column and then by row.
-        order = np.argsort(entries.column.astype(np.int64) * bra.dim + entries.row)
-        component = entries.component[order]
-        terms = (entries.value * matrix.entries[entries.row, entries.column])[order]
+        terms = entries.value * matrix.entries[entries.row, entries.column]
         lines = np.empty(rank.dim, _ELEMENT)
         lines["p"], lines["q"] = rank.p, rank.q
         lines["rho"] = rho
         lines["row"] = np.arange(rank.dim)
         noise = matrix.error * np.bincount(entries.component, np.abs(entries.value), rank.dim)
         for part in (np.real, np.imag):
-            traces = np.bincount(component, part(terms), rank.dim)
+            traces = np.bincount(entries.component, part(terms), rank.dim)
             traces[np.abs(traces) <= noise] = 0
             with np.errstate(over="ignore"):
                 part(lines["value"])[:] = np.ldexp(traces * (rank.dim / bra.dim), matrix.exponent)

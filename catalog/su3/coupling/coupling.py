@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
@@ -65,7 +65,7 @@ class Coupling:
         self._table = table
         self._layout = table.layout
         self._signs = signs
-        self._exact_column = lru_cache(maxsize=256)(partial(isoscalar.exact_column, table))
+        self._exact_column = isoscalar.exact_columns(table)
 
     @property
     def first(self) -> Irrep:

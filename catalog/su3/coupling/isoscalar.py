@@ -5,8 +5,9 @@ copies apart, goes down to the other multiplets, and rounds. A table holds only 
 exact values behind them are computed anew when they are asked for, and checked against them.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,9 @@ from catalog.su3.matrices.exact import Surd
 _FACTORS_IN_A_PASS = 2**20  # which bounds the memory, as far as whole copies can
 _FEWEST_TO_ROUND = 2**11  # below which NumPy's calls cost more than their work
 _EXACT_FACTORS_AT_ONCE = 2**20
+_FACTORS_OF_A_SMALL_TERM = 2**12  # whose exact values take some 10 ms and 1 MB
+_TERMS_KEPT = 32
+_COLUMNS_KEPT = 256
 _ROTATION_TOLERANCE = 1e-13
 
 
@@ -131,7 +135,31 @@ def surds_of(table: IsoscalarTable, copies: slice, progress: Progress | None = N
     return surds[part.span(part.columns_of(wanted))]
 
 
-def exact_column(table: IsoscalarTable, column: int) -> list[Surd]:
+def exact_columns(table: IsoscalarTable) -> Callable[[int], Sequence[Surd]]:
+    """Make the function that gives the `Surd`s of one column, and keeps the latest for a loop.
+
+    Much of the cost of a small term is in starting the recursion, so all its columns are computed
+    with the first. Those of a large term each cost the way down to them.
+    """
+    layout = table.layout
+
+    @lru_cache(maxsize=_TERMS_KEPT)
+    def of_term(term: Irrep) -> Objects:
+        return surds_of(table, layout.copies_by_term[term])
+
+    @lru_cache(maxsize=_COLUMNS_KEPT)
+    def of_column(column: int) -> Sequence[Surd]:
+        term, _ = layout.copies[layout.copy[column]]
+        whole = layout.span(layout.columns_of(layout.copies_by_term[term]))
+        if whole.stop - whole.start > _FACTORS_OF_A_SMALL_TERM:
+            return _exact_column(table, column)
+        own = layout.span(slice(column, column + 1))
+        return list(of_term(term)[own.start - whole.start : own.stop - whole.start])
+
+    return of_column
+
+
+def _exact_column(table: IsoscalarTable, column: int) -> list[Surd]:
     """Return a `Surd` for each factor of one column, at the cost of the way down to it."""
     layout = table.layout
     copy, a, b = (int(label[column]) for label in (layout.copy, layout.a, layout.b))

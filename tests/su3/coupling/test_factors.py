@@ -148,6 +148,22 @@ def test_single_factors_by_label():
         assert cg.factor("27", *apart) == 0 and cg.factor("27", *apart, exact=True).is_zero
 
 
+@pytest.mark.parametrize("small", [0, 10**6])
+def test_a_single_exact_factor_is_the_same_from_its_column_or_its_whole_term(monkeypatch, small):
+    monkeypatch.setattr(isoscalar, "_FACTORS_OF_A_SMALL_TERM", small)
+    cg = couple("15bar", "8", convention="draayer-akiyama")
+    for p, q, rho, s1, y1, s2, y2, s, y, value in cg.factors[::-1].tolist():
+        exact = cg.factor((p, q), (s1, y1), (s2, y2), (s, y), rho, exact=True)
+        assert (exact**2).is_Rational and float(exact) == pytest.approx(value, abs=1e-15)
+
+
+def test_a_lowered_limit_refuses_a_coupling(monkeypatch):
+    monkeypatch.setenv("SU3_MAX_GB", "0.001")
+    with pytest.raises(LimitError, match=r"into=.*SU3_MAX_GB"):
+        couple((6, 6), (6, 6))
+    assert couple((6, 6), (6, 6), into="8").terms
+
+
 SINGLETS = (0, 0), (0, 0), (0, 0)
 
 
