@@ -23,6 +23,9 @@ SECONDS_PER_SU2_TABLE = 50e-6
 SECONDS_PER_SU2_COEFFICIENT = 0.5e-6
 SECONDS_PER_SU2_TERM = 0.09e-6  # of Racah's sums, in large integers
 
+# Whole Clebsch–Gordan coefficients, each printed or written with its labels.
+SECONDS_PER_COEFFICIENT_LINE = {False: 6e-6, True: 20e-6}
+
 # Recoupling symbols, and the couplings inside them.
 SECONDS_PER_COUPLING = 800e-6
 SECONDS_PER_FACTOR = {False: 1.5e-6, True: 15e-6}
