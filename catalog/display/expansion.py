@@ -14,8 +14,7 @@ import numpy as np
 from catalog import costs
 from catalog.display.copies import CopySelection
 from catalog.display.many import name_of_copy, origin_text
-from catalog.errors import LimitError
-from catalog.limits import check_memory
+from catalog.limits import Budget, check_memory
 from catalog.progress import Progress
 from catalog.su3.arrays import Complexes, Floats, Ints, Objects, States, starts_of
 from catalog.su3.coupling.change_of_basis import is_complex
@@ -30,9 +29,6 @@ from catalog.su3.matrices.bases import has_labels, rows_and_signs
 from catalog.su3.matrices.generators import generate
 
 _ENTRIES_AT_ONCE = 2**20
-# About ten minutes of writing, or a file of 10 GB.
-_MOST_LINES = 10**8
-_MOST_EXACT_LINES = 3 * 10**7
 
 
 class MatrixEntries(NamedTuple):
@@ -233,10 +229,6 @@ def _check_expansion(many: CoupledStates, basis: str, exact: bool) -> int:
 
 def check_lines(count: int, exact: bool) -> None:
     """Refuse to print this many coefficients, or to write them with their labels."""
-    limit = _MOST_EXACT_LINES if exact else _MOST_LINES
-    if count > limit:
-        what = "exact coefficients" if exact else "coefficients"
-        raise LimitError(
-            f"These states have up to {count:,} {what}, over the limit of {limit:,}. "
-            "Ask for one term or one copy (--into, --rho), or for smaller irreps"
-        )
+    what = f"Writing up to {count:,} {'exact ' if exact else ''}coefficients"
+    budget = Budget(what, "Ask for one term or one copy (--into, --rho), or for smaller irreps")
+    budget.add_time(count * costs.SECONDS_PER_COEFFICIENT_LINE[exact])
