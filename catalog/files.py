@@ -9,6 +9,7 @@ import os
 import re
 import secrets
 import shlex
+import shutil
 import socket
 import stat
 import sys
@@ -22,7 +23,8 @@ from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from catalog import permissions
-from catalog.errors import CatalogError, InputError, StorageError
+from catalog.errors import CatalogError, InputError, LimitError, StorageError
+from catalog.text import format_size
 
 PathLike = str | os.PathLike[str]
 T = TypeVar("T")
@@ -186,6 +188,13 @@ def this_machine() -> str:
     return socket.gethostname()
 
 
+def boot_id() -> str:
+    """Name this run of the machine's kernel. It is empty on systems other than Linux."""
+    with suppress(OSError):
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    return ""
+
+
 def start_time(pid: int) -> str | None:
     """Say when a process started, which tells it from others with its id. None if that is hidden.
 
@@ -193,9 +202,8 @@ def start_time(pid: int) -> str | None:
     """
     if sys.platform == "linux":
         with suppress(OSError, IndexError):
-            boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
             after_the_name = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2]
-            return f"{boot} {int(after_the_name.split()[19])}"
+            return after_the_name.split()[19].decode()
         return None
     import psutil
 
@@ -222,6 +230,11 @@ def is_alive(pid: int, started: str | None = None) -> bool:
 
 def _machine_digits() -> str:
     return f"{zlib.crc32(this_machine().encode()) % 16**5:05x}"
+
+
+def temporaries_in(folder: Path) -> list[Path]:
+    """List the files in a folder that `temporary_in` has named, for any process."""
+    return [path for path in folder.glob(".su3cat-*.tmp") if TEMPORARY.fullmatch(path.name)]
 
 
 def clear_abandoned(folder: Path) -> None:
@@ -324,6 +337,24 @@ def place(temporary: Path, target: Path) -> bool:
             return False
         temporary.replace(target)
     return True
+
+
+def free_space(path: Path) -> int:
+    """Return the free bytes on the disk of a path, which need not exist yet."""
+    with os_errors("reach", path):
+        path = path.absolute()
+        existing = next(place for place in (path, *path.parents) if place.exists())
+        return shutil.disk_usage(existing).free
+
+
+def require_space(path: Path, needed: int, hint: str) -> None:
+    """Refuse work whose files will not fit on the disk of `path`."""
+    free = free_space(path)
+    if needed > free:
+        raise LimitError(
+            f"This needs about {format_size(needed)} at {path}, but only {format_size(free)} "
+            f"is free. {hint}"
+        )
 
 
 def _exists_error(target: Path) -> StorageError:

@@ -44,6 +44,13 @@ if os.name == "nt":  # which has no SIGTERM, and sends Ctrl-C only to a whole co
     KILLS = {"parent": 1, "group": 1, "worker": 1}
 
 
+def workers_of(parent):
+    """Its children but for the pool's resource trackers, and those that are still its copies."""
+    lines = {child: child.cmdline() for child in parent.children() if not is_gone(child)}
+    ours = parent.cmdline()
+    return [c for c, line in lines.items() if line != ours and "resource_tracker" not in str(line)]
+
+
 def end(process, workers, how):
     if how == "worker":
         for worker in workers[:1]:
@@ -73,9 +80,9 @@ def kill(command, folder, how, files, delay=0.0, jobs=2):
         time.sleep(delay)
         workers = []
         with suppress(psutil.NoSuchProcess, ProcessLookupError):
-            while how == "worker" and not (is_gone(parent) or parent.children()):
+            while how == "worker" and not (is_gone(parent) or workers_of(parent)):
                 time.sleep(0.002)
-            workers = parent.children()
+            workers = workers_of(parent)
             end(process, workers, how)
         errors = process.communicate(timeout=60)[1]
     wait_until(lambda: all(map(is_gone, workers)), seconds=20)

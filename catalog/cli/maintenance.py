@@ -1,6 +1,10 @@
 """The commands that keep a catalog: build, verify, repair and remove."""
 
+import os
+import re
+import sys
 from dataclasses import asdict
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -18,12 +22,13 @@ from catalog.cli.options import (
     Scheduler,
     Wait,
     coupling_level,
-    waits_noted,
 )
 from catalog.cli.output import note, progress_bar, say, warning, warnings_shown_by
 from catalog.display.json import entries_json, print_json
 from catalog.display.tables import counted_entries
-from catalog.text import counted, format_size
+from catalog.text import counted
+
+_BARE_NUMBER = re.compile(r"\s*\d{1,100}\s*")
 
 
 def build(
@@ -58,12 +63,11 @@ def build(
       su3cat build 12,3 10bar --max-level 4
       su3cat build 100 --dry-run
     """
-    from catalog.pipeline.build import summary
-    from catalog.store.folder import Folder
+    from catalog.display.reports import build_text, no_room_text
 
     level, irreps = _level_and_irreps(words or [], max_level)
     max_coupling_level = coupling_level(couplings)
-    with waits_noted(), progress_bar("building") as bar:
+    with progress_bar("building") as bar:
         report = catalog.build(
             path,
             level,
@@ -81,18 +85,14 @@ def build(
         counts = {"built": len(report.built), "couplings": len(report.couplings)}
         print_json(vars(report) | {"path": str(report.path), **counts})
     else:
-        print(summary(report))
+        print(build_text(report))
     if not report.fits:
-        free = format_size(Folder.at(path).free_space())
-        warning(
-            f"That will not fit: only {free} is free there, and the index needs room for "
-            "two drafts. Ask for less, or choose another disk with -C"
-        )
+        warning(no_room_text(report))
 
 
 def _level_and_irreps(words: list[str], max_level: int | None) -> tuple[int | None, list[str]]:
     """Tell the level from the irreps. A bare number could be either, so it must stand alone."""
-    number = next((word for word in words if word.strip().isdecimal()), None)
+    number = next((word for word in words if _BARE_NUMBER.fullmatch(word)), None)
     if number is None:
         return max_level, words
     if len(words) > 1 or max_level is not None:
@@ -120,34 +120,19 @@ def verify(
       su3cat verify
       su3cat verify --exact -C theirs
     """
-    from catalog.store.archive import folder_or_archive
+    from catalog.display.reports import audit_text
 
     with progress_bar("verifying") as bar:
         report = catalog.audit(path, exact=exact, jobs=jobs, scheduler=scheduler, progress=bar)
     if as_json:
         print_json({"ok": report.ok, "exact": exact, **asdict(report)})
-    elif report.ok:
-        print(_all_sound(report, exact))
     else:
-        print(*report.faults, sep="\n")
+        print(audit_text(report, exact))
     for remark in report.notes:
         note(remark)
     if not report.ok:
-        say(f"{counted(len(report.faults), 'fault')}. {folder_or_archive(path).remedy}")
+        say(f"{counted(len(report.faults), 'fault')}. {report.remedy}")
         raise Exit(1)
-
-
-def _all_sound(report: "catalog.AuditReport", exact: bool) -> str:
-    what = counted(report.checked, "irrep")
-    if report.couplings:
-        what += f", {counted(report.couplings, 'coupling')}"
-    if not exact:
-        how = f"worst residual {report.max_error:.2g}"
-    elif report.couplings:
-        how = "the irreps proved, and the couplings recomputed, exactly"
-    else:
-        how = "proved exactly"
-    return f"OK: {what} and the index are sound, {how}"
 
 
 def repair(
@@ -159,7 +144,7 @@ def repair(
     Example:
       su3cat repair -C theirs
     """
-    with waits_noted(), progress_bar("repairing") as bar:
+    with progress_bar("repairing") as bar:
         mended = catalog.repair(path, jobs=jobs, progress=bar, wait=wait)
     if as_json:
         print_json({"mended": mended})
@@ -179,33 +164,81 @@ def remove(
         int | None, Option(metavar="K", help="Every product with a factor of p+q > K.")
     ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say what would go.")] = False,
+    yes: Annotated[bool, Option("-y", "--yes", help="Do not ask first.")] = False,
     wait: Wait = False,
     path: CatalogFolder = None,
     as_json: Json = False,
 ) -> None:
     """Delete irreps and couplings from the catalog, to free the disk.
 
-    Removing an irrep leaves its couplings, and the other way round. build brings either back.
+    At a terminal, it shows what will go and asks first. Afterwards it prints the build command
+    that brings the entries back. Removing an irrep leaves its couplings, and the other way round.
 
     \b
     Examples:
       su3cat remove --above 8 --couplings-above 3 --dry-run
       su3cat remove 9,1 1,9 --coupling 8x27
     """
-    with waits_noted(), warnings_shown_by(note), progress_bar("removing", None) as bar:
-        removed = catalog.remove(
-            path,
-            irreps=irreps or (),
-            couplings=coupling or (),
-            above=above,
-            couplings_above=couplings_above,
-            dry_run=dry_run,
-            wait=wait,
-            progress=bar,
-        )
+    from catalog.display.reports import restoring_command
+
+    removal = partial(
+        catalog.remove,
+        path,
+        irreps=irreps or (),
+        couplings=coupling or (),
+        above=above,
+        couplings_above=couplings_above,
+    )
+    if not (yes or dry_run):
+        if _is_at_terminal():
+            with warnings_shown_by(lambda _: None):  # the removal itself gives them again
+                planned = removal(dry_run=True)
+            _ask_to_remove(planned, path, wait)
+        else:
+            _refuse_possible_pair(irreps or [])
+    with warnings_shown_by(note), progress_bar("removing", None) as bar:
+        removed = removal(dry_run=dry_run, wait=wait, progress=bar)
+    restore = None
+    if removed:
+        with catalog.Catalog(path) as cat:
+            restore = restoring_command(removed, cat, path)
     if as_json:
-        print_json({"dry_run": dry_run, **entries_json(removed)})
+        print_json({"dry_run": dry_run, **entries_json(removed), "restore": restore})
     elif not removed:
         print("Nothing to remove")
+    elif dry_run:
+        print(f"Would remove {counted_entries(removed)}: {removed}")
     else:
-        print(f"{'Would remove' if dry_run else 'Removed'} {counted_entries(removed)}: {removed}")
+        print(f"Removed {counted_entries(removed)}: {removed}")
+        print(f"To undo this: {restore}")
+
+
+def _is_at_terminal() -> bool:
+    """Tell whether someone can answer a question. Windows takes NUL for a terminal too."""
+    if sys.stdin is None or not sys.stdin.isatty():
+        return False
+    return os.name != "nt" or sys.stderr.isatty()
+
+
+def _ask_to_remove(planned: "catalog.Entries", path: str | None, wait: bool) -> None:
+    """Show what will go, and end the command unless the user agrees."""
+    with catalog.Catalog(path) as cat:
+        may_grow = wait and cat.info()["unfinished"]
+        if not (planned or may_grow):
+            return
+        say(f"This removes {counted_entries(planned)} from {cat.path}: {planned}")
+    if may_grow:
+        say("It also removes what the writer that is at work adds to your choice")
+    print("Go on? [y/N] ", end="", file=sys.stderr, flush=True)
+    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+        say("Nothing was removed")
+        raise Exit(1)
+
+
+def _refuse_possible_pair(words: list[str]) -> None:
+    if len(words) == 2 and all(map(_BARE_NUMBER.fullmatch, words)):
+        first, second = map(int, words)
+        raise catalog.InputError(
+            f"{first} {second} could be one pair or two dimensions. For the irrep "
+            f"({first},{second}), write {first},{second}. For both dimensions, add --yes"
+        )

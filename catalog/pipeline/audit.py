@@ -1,5 +1,6 @@
 """Finding every fault of a catalog, and mending what is found."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -24,9 +25,11 @@ from catalog.store.entries import (
 )
 from catalog.store.folder import CHECKSUMS, INDEX, README, UNFINISHED, Folder
 from catalog.store.index.queries import IndexAudit, audit_index
-from catalog.store.lock import ReadOnlyError, check_wait, locked
-from catalog.store.notices import is_notice
+from catalog.store.inventory import in_ranges
+from catalog.store.lock import LockedFolder, ReadOnlyError, check_wait, locked
+from catalog.store.notices import notice_names
 from catalog.store.writer import writing
+from catalog.text import printable
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,13 @@ class AuditReport:
     faults : tuple of str
         Every fault in words. Each starts with the path of its file inside the catalog.
     notes : tuple of str
-        Remarks that are no faults, such as that a build is unfinished.
+        Remarks that are no faults, such as that the index does not list a sound file.
     couplings : int
         How many products were checked.
+    unfinished : bool
+        Whether a writer is at work or was interrupted. That is no fault, and `notes` says more.
+    remedy : str or None
+        What to do about the faults, if there are any.
 
     Examples
     --------
@@ -58,6 +65,8 @@ class AuditReport:
     faults: tuple[str, ...]
     notes: tuple[str, ...]
     couplings: int = 0
+    unfinished: bool = False
+    remedy: str | None = None
 
     @property
     def ok(self) -> bool:
@@ -76,10 +85,15 @@ class AuditReport:
 
 @dataclass
 class _Findings:
-    """The sound and the unsound entries of a catalog, and its faults in words."""
+    """The sound and the unsound entries of a catalog, and its faults in words.
+
+    `unlisted` are the sound entries that an unfinished writer has not put into the index, or has
+    taken out of it.
+    """
 
     sound: Records = field(default_factory=dict)
     unsound: set[Entry] = field(default_factory=set)
+    unlisted: set[Entry] = field(default_factory=set)
     faults: list[str] = field(default_factory=list)
     unfinished: bool = False
 
@@ -96,7 +110,7 @@ def _listed_hashes(folder: Folder) -> tuple[dict[Entry, str] | None, list[str]]:
     return {entry: hashes[name] for name, entry in entries.items() if entry}, faults
 
 
-def _witness(folder: Folder, stored: set[Entry]) -> tuple[Path, str]:
+def _shared_file(folder: Folder, stored: set[Entry]) -> tuple[Path, str]:
     """Name a folder, and a file in it by which a remote worker can tell that it sees the same."""
     if isinstance(folder, Archive):
         return folder.root.parent, folder.root.name
@@ -122,7 +136,7 @@ def _inspect(
     unhashed = stored - hashed.keys() - outcomes.keys()
     meter = Meter(tasks.work([*hashed, *unhashed]), progress)
     for run in (
-        runner.run(tasks.inspecting(folder, hashed, exact), *_witness(folder, stored)),
+        runner.run(tasks.inspecting(folder, hashed, exact), *_shared_file(folder, stored)),
         runner.run_isolated(tasks.inspecting_unhashed(folder, unhashed, exact)),
     ):
         with run as results:
@@ -142,7 +156,7 @@ def _index_faults(index: IndexAudit, found: _Findings) -> list[str]:
                 faults.append(
                     f"the row of {entry} in the table {entry.FOLDER} has a wrong {', '.join(wrong)}"
                 )
-        elif not (found.unfinished and index.sealed):
+        elif entry not in found.unlisted:
             faults.append(f"the table {entry.FOLDER} lacks the row of {entry}")
     extra = index.rows.keys() - found.sound.keys() - found.unsound
     return faults + [
@@ -173,10 +187,13 @@ def _find_faults(
         else:
             found.unsound.add(entry)
             found.faults.append(f"{entry.file}: {outcome}")
+    if found.unfinished and index.sealed and index.rows is not None:
+        found.unlisted = found.sound.keys() - index.rows.keys()
     found.faults += [f"{INDEX}: {fault}" for fault in _index_faults(index, found)]
     if listed is not None or stored or hashes:  # a new catalog has its empty index first
         found.faults += [f"{CHECKSUMS}: {fault}" for fault in sum_faults]
     found.faults += _notice_faults(folder)
+    found.faults = list(map(printable, found.faults))  # they quote a stranger's names and schema
     return found
 
 
@@ -184,7 +201,7 @@ def _notice_faults(folder: Folder) -> list[str]:
     """Test an archive's other files too, for which the zip has checksums."""
     if not isinstance(folder, Archive):
         return []
-    names = sorted(filter(is_notice, folder.top_files()))
+    names = notice_names(folder)
     return [f"{name}: {cause}" for name in names if (cause := folder.stand_in(name))]
 
 
@@ -271,23 +288,32 @@ def audit(
         tasks.runner(jobs, executor, scheduler) as runner,
     ):
         found = _lasting_faults(folder, runner, exact, report)
-    notes = []
+    checked = [*found.sound, *found.unsound]
+    return AuditReport(
+        checked=len(irreps_among(checked)),
+        max_error=max((record.max_error for record in found.sound.values()), default=0.0),
+        faults=tuple(found.faults),
+        notes=tuple(map(printable, _notes(folder, found))),
+        couplings=len(couplings_among(checked)),
+        unfinished=found.unfinished,
+        remedy=folder.remedy if found.faults else None,
+    )
+
+
+def _notes(folder: Folder, found: _Findings) -> Iterator[str]:
+    """Word what is amiss but is no fault."""
     if found.unfinished:
-        notes.append("A writer is at work or was interrupted. To resume, run its command again")
+        yield folder.why_unfinished()
+    if found.unlisted:
+        yield (
+            f"The index does not list {in_ranges(found.unlisted)}, whose files are sound. "
+            f"To have them listed, run: {folder.command('repair')}"
+        )
     stand_in = folder.stand_in(README)
     if stand_in or not folder.head(README):
         cause = stand_in or "it is missing"
         advice = f"To restore it, run: {folder.command('repair')}"
-        notes.append(
-            f"{README}: {cause}. {folder.remedy if isinstance(folder, Archive) else advice}"
-        )
-    return AuditReport(
-        checked=len(irreps_among([*found.sound, *found.unsound])),
-        max_error=max((record.max_error for record in found.sound.values()), default=0.0),
-        faults=tuple(found.faults),
-        notes=tuple(notes),
-        couplings=len(couplings_among([*found.sound, *found.unsound])),
-    )
+        yield f"{README}: {cause}. {folder.remedy if isinstance(folder, Archive) else advice}"
 
 
 def repair(
@@ -300,7 +326,8 @@ def repair(
     """Find every fault as `audit` does, and mend it.
 
     Damaged and missing files are computed again, and the index and ``SHA256SUMS`` are derived anew.
-    Entries that `remove` has taken out do not come back.
+    Entries that `remove` has deleted do not come back. Sound files that an interrupted writer has
+    left are listed, also those that a `remove` was about to delete.
 
     Parameters
     ----------
@@ -316,7 +343,7 @@ def repair(
     Returns
     -------
     list of str
-        The faults that were mended, in the words of `audit`.
+        The faults that were mended, in the words of `audit`, and the entries that were listed.
 
     Raises
     ------
@@ -339,24 +366,32 @@ def repair(
     folder.require_catalog()
     with reporting(progress, "repairing") as report, tasks.runner(jobs) as runner:
         try:
-            with locked(folder, wait):
-                return _mend(folder, runner, report)
+            with locked(folder, wait) as locked_folder:
+                return _mend(locked_folder, runner, report)
         except ReadOnlyError:
-            if _lasting_faults(folder, runner, exact=False, progress=report).faults:
+            found = _lasting_faults(folder, runner, exact=False, progress=report)
+            if found.faults or found.unlisted:
                 raise
             return []
 
 
-def _mend(folder: Folder, runner: Runner, progress: Progress | None) -> list[str]:
+def _mend(folder: LockedFolder, runner: Runner, progress: Progress | None) -> list[str]:
     found = _find_faults(folder, runner, exact=False, progress=progress, known={})
     if not (found.faults or found.unfinished):
         with writing(folder, found.sound):  # restores the README, and clears temporary files
             return []
     needed = estimated_size(found.unsound) + index_size(found.sound)
     folder.require_space(needed, "Free some space and run the same command again")
+    mended = list(found.faults)
+    if found.unlisted:
+        left_by = "an interrupted remove" if folder.is_removing() else "an interrupted writer"
+        mended.append(
+            f"{INDEX}: it did not list {in_ranges(found.unlisted)}, whose files {left_by} had "
+            "left. They are in the catalog now"
+        )
     with writing(folder, None) as writer:
         writer.begin()
         for record in found.sound.values():
             writer.add(record)
         steps.make(writer, found.unsound, found.unsound, runner, progress)
-    return found.faults
+    return mended

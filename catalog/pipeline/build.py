@@ -2,13 +2,15 @@
 
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from catalog.errors import InputError
+from catalog.display.reports import build_html, build_text
+from catalog.errors import BusyError, InputError
 from catalog.execution.scheduling import Runner
-from catalog.files import PathLike
+from catalog.files import PathLike, free_space
 from catalog.pipeline import tasks
 from catalog.progress import Progress, ProgressLike, reporting
 from catalog.store import entry_files, selection
@@ -24,7 +26,6 @@ from catalog.store.entries import (
 from catalog.store.folder import Folder
 from catalog.store.lock import ReadOnlyError, check_wait, locked
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
-from catalog.text import counted, first_few, format_size, html_table
 
 _HINT = "Ask for less, or choose another disk with -C"
 
@@ -78,47 +79,11 @@ class BuildReport:
     factors: int = 0
 
     def _repr_html_(self) -> str:
-        rows = {}
-        if self.built:
-            irreps = sorted(self.built, key=_listing_order)
-            rows["irreps"] = first_few([irrep.name for irrep in irreps])
-        if self.couplings:
-            pairs = sorted(self.couplings, key=lambda pair: pair[0].dim * pair[1].dim)
-            rows["couplings"] = first_few([f"{a.name} × {b.name}" for a, b in pairs])
-        if not self.fits:
-            rows["warning"] = "That will not fit into the free disk space"
-        return html_table(summary(self), rows)
+        return build_html(self)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        """What IPython shows where there is no HTML."""
-        printer.text(summary(self))
-
-
-def _listing_order(irrep: Irrep) -> tuple[int, int, int]:
-    """Sort as names are listed: 15, 15bar, 15', 15'bar."""
-    return irrep.dim, irrep.level, irrep.q
-
-
-def summary(report: BuildReport) -> str:
-    """Say what was built or would be, in a sentence or two."""
-    kinds = []
-    if report.built:
-        irreps = counted(len(report.built), "irrep")
-        kinds.append(f"{irreps} with {counted(report.states, 'state')}")
-    if report.couplings:
-        couplings = counted(len(report.couplings), "coupling")
-        kinds.append(f"{couplings} with {counted(report.factors, 'factor')}")
-    there = report.present + report.couplings_present
-    what = f"{' and '.join(kinds) or 'nothing'} in {report.path}"
-    if there:
-        what += f"; {there:,} already there"
-    size = format_size(report.size)
-    if report.max_error is None:  # a dry run
-        return f"Would build {what}. That needs about {size} of disk space"
-    residual = f"residual {report.max_error:.2g}"
-    if kinds:
-        return f"Built and verified {what}. {size}, {report.seconds:.1f} s, worst {residual}"
-    return f"Nothing to build: {report.path} has all {there:,} of them. Worst {residual}"
+        """Give IPython the text that it shows where there is no HTML."""
+        printer.text(build_text(self))
 
 
 def build(
@@ -180,13 +145,15 @@ def build(
     Raises
     ------
     InputError
-        If nothing is asked for, or if more than one of `jobs`, `executor` and `scheduler` is given.
+        If nothing is asked for, if a new folder's name ends in ``.zip``, or if more than one of
+        `jobs`, `executor` and `scheduler` is given.
     LimitError
         If an entry is larger than a catalog allows, or if the disk has no room.
     NoCatalogError
         If the folder holds other files and is no catalog.
     BusyError
-        If another process is writing to the catalog and `wait` is off.
+        If another process is writing to the catalog and `wait` is off, or has taken over while this
+        one was suspended.
     WorkerError
         If a worker or the cluster fails. Finished work is kept.
 
@@ -227,7 +194,7 @@ def build(
     new_irreps = sorted(irreps_among(built))
     fits = True
     if dry_run and built:
-        fits = _space_needed(built, records) <= folder.free_space()
+        fits = _space_needed(built, records) <= free_space(folder.root)
     return BuildReport(
         path=folder.shown,
         built=tuple(new_irreps),
@@ -264,23 +231,34 @@ def _extend(
     folder: Folder, requested: set[Entry], runner: Runner, progress: Progress | None, wait: bool
 ) -> tuple[Records, set[Entry]]:
     """Build what is missing. Return what the index lists afterwards, and what was built."""
-    try:
-        with locked(folder, wait):
-            sizes = entry_files.stored(folder)
-            absent = requested - sizes.keys()
-            modules = {module for entry in absent for module in entry.MODULES}
-            runner.expect(tasks.building(folder, absent, ()), [tasks.__name__, *modules])
-            records, missing = _plan(folder, requested, sizes)
-            if missing:
-                folder.require_space(_space_needed(missing, records), _HINT)
-            from catalog.pipeline import steps
+    if all(folder.size_of(entry.file) for entry in requested):  # perhaps no lock is needed
+        sizes = entry_files.stored(folder)
+        records, missing = _plan(folder, requested, sizes)
+        if not missing and requested <= records.keys():
+            is_unfinished = folder.is_unfinished() or sizes.keys() - records.keys()
+            if is_unfinished and not folder.is_removing():
+                # Finish for an interrupted build. One that is alive will do that itself.
+                with suppress(BusyError, ReadOnlyError):
+                    return _write(folder, requested, runner, progress, wait=False)
+            return records, missing
+    return _write(folder, requested, runner, progress, wait)
 
-            with steps.extending(folder, records) as writer:
-                missing |= steps.adopt(writer, sizes, runner)
-                steps.make(writer, missing, sizes, runner, progress)
-            return writer.records, missing
-    except ReadOnlyError:
-        records, missing = _plan(folder, requested)
-        if missing or requested - records.keys():
-            raise
-        return records, missing
+
+def _write(
+    folder: Folder, requested: set[Entry], runner: Runner, progress: Progress | None, wait: bool
+) -> tuple[Records, set[Entry]]:
+    """Take the lock, and build what is missing by then."""
+    with locked(folder, wait) as locked_folder:
+        sizes = entry_files.stored(folder)
+        absent = requested - sizes.keys()
+        modules = {module for entry in absent for module in entry.MODULES}
+        runner.expect(tasks.building(locked_folder, absent, ()), [tasks.__name__, *modules])
+        records, missing = _plan(folder, requested, sizes)
+        if missing:
+            folder.require_space(_space_needed(missing, records), _HINT)
+        from catalog.pipeline import steps
+
+        with steps.extending(locked_folder, records) as writer:
+            missing |= steps.adopt(writer, sizes, runner)
+            steps.make(writer, missing, sizes, runner, progress)
+        return writer.records, missing

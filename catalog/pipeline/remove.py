@@ -14,7 +14,7 @@ from catalog.store.entry_files import Sizes
 from catalog.store.folder import CHECKSUMS, INDEX, Folder
 from catalog.store.index.queries import Index
 from catalog.store.inventory import in_ranges
-from catalog.store.lock import ReadOnlyError, check_wait, locked
+from catalog.store.lock import LockedFolder, ReadOnlyError, check_wait, locked
 from catalog.store.selection import Entries, Products, as_entries, named
 from catalog.store.writer import Writer, writing
 from catalog.su3.irreps.irrep import IrrepLike
@@ -167,10 +167,10 @@ def _plan(folder: Folder, choice: _Choice) -> _Plan:
 
 def _remove(folder: Folder, choice: _Choice, wait: bool, progress: Progress | None) -> set[Entry]:
     try:
-        with locked(folder, wait):
+        with locked(folder, wait) as locked_folder:
             plan = _plan(folder, choice)
             if plan.chosen or folder.is_unfinished():  # perhaps killed after its last deletion
-                _carry_out(folder, plan, progress)
+                _carry_out(locked_folder, plan, progress)
             return plan.chosen
     except StorageError as error:
         is_full = getattr(error.__cause__, "errno", None) in _NO_ROOM
@@ -188,13 +188,13 @@ def _remove(folder: Folder, choice: _Choice, wait: bool, progress: Progress | No
         ) from error
 
 
-def _carry_out(folder: Folder, plan: _Plan, progress: Progress | None) -> None:
+def _carry_out(folder: LockedFolder, plan: _Plan, progress: Progress | None) -> None:
     entry_files.require_permission_to_delete(folder, plan.chosen)
     work = {entry: entry.cost.work for entry in plan.chosen}
     unlisting = {("unlist", entry): work[entry] for entry in plan.chosen & plan.records.keys()}
     meter = Meter(unlisting | {("delete", entry): work[entry] for entry in work}, progress)
     with writing(folder, plan.records, follow_links=False) as writer:
-        # Only now, since the writer has cleared the draft that a killed one may have left.
+        # Only now, since the temporary files that a killed writer may have left are cleared.
         folder.require_space(plan.space_needed(folder), _HINT)
         unsound = _adopt(writer, plan.strays) if plan.strays else set()
         writer.unlist(plan.chosen, lambda entry: meter.done(("unlist", entry)))

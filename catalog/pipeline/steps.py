@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import PurePath
 
-from catalog.errors import WorkerError
+from catalog.errors import WorkerError, announce
 from catalog.execution.scheduling import Runner
 from catalog.pipeline import tasks
 from catalog.progress import Meter, Progress
@@ -12,6 +12,8 @@ from catalog.store.entries import Entry, Record, Records
 from catalog.store.entry_files import Sizes
 from catalog.store.folder import UNFINISHED, Folder
 from catalog.store.index.queries import Index
+from catalog.store.inventory import in_ranges
+from catalog.store.lock import LockedFolder
 from catalog.store.writer import Writer, writing
 
 
@@ -21,7 +23,7 @@ def held(folder: Folder) -> Records:
 
 
 @contextmanager
-def extending(folder: Folder, records: Records) -> Iterator[Writer]:
+def extending(folder: LockedFolder, records: Records) -> Iterator[Writer]:
     """Give a writer for a locked folder whose index lists `records`, or that has no index yet."""
     if not folder.is_catalog():
         with writing(folder, None):  # an empty index first, so that readers find a catalog
@@ -39,6 +41,8 @@ def adopt(writer: Writer, sizes: Sizes, runner: Runner) -> set[Entry]:
     """Index the sound files that an interrupted writer finished. Return the unsound ones."""
     unsound = set()
     if strays := sizes.keys() - writer.records.keys():
+        if writer.folder.is_removing():
+            announce(f"An interrupted remove had not yet deleted {in_ranges(strays)}, which stay")
         writer.begin()
         with runner.run_isolated(tasks.inspecting_unhashed(writer.folder, strays)) as results:
             for entry, outcome in results:

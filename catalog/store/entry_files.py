@@ -15,6 +15,7 @@ from catalog import files
 from catalog.errors import DamagedError, StorageError
 from catalog.store.entries import EncodedFile, Entry, Record, entry_of, sha256
 from catalog.store.folder import ENTRY_FOLDERS, Folder
+from catalog.store.lock import LockedFolder
 
 MAX_BYTES = 2**26  # of SHA256SUMS: half a million files
 
@@ -53,7 +54,7 @@ def read_recorded(folder: Folder, record: Record) -> bytes:
         raise folder.damaged(record.entry.file, cause) from None
 
 
-def write(folder: Folder, entry: Entry, image: bytes, overwrite: bool) -> bool:
+def write(folder: LockedFolder, entry: Entry, image: bytes, overwrite: bool) -> bool:
     """Write, read back, sync and name a file. False if it exists and `overwrite` is off."""
     target = folder.root / entry.file
     shown = folder.shown / entry.file
@@ -66,13 +67,14 @@ def write(folder: Folder, entry: Entry, image: bytes, overwrite: bool) -> bool:
         if temporary.read_bytes() != image:
             raise StorageError(f"{shown} did not read back as it was written. Check the disk")
         folder.share(temporary)
+        folder.require_lock()
         if not overwrite:
             return files.place(temporary, target)
         files.replace(temporary, target)
         return True
 
 
-def save(folder: Folder, entry: Entry, encoded: EncodedFile, overwrite: bool) -> Record:
+def save(folder: LockedFolder, entry: Entry, encoded: EncodedFile, overwrite: bool) -> Record:
     """Store a verified entry's file.
 
     If the same task has run before, its file stays, since its hash may be in the index already.
@@ -132,21 +134,23 @@ def require_permission_to_delete(folder: Folder, entries: Collection[Entry]) -> 
                 raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(level))
 
 
-def delete(folder: Folder, entry: Entry) -> None:
+def delete(folder: LockedFolder, entry: Entry) -> None:
     """Delete an entry's file if it is there. Of a link in its place, only the link goes."""
     path = folder.root / entry.file
     with files.os_errors("delete", folder.shown / entry.file), suppress(NotADirectoryError):
         _require_inside(folder, path.parent)
+        folder.require_lock()
         files.delete(path)
 
 
-def settle_deletions(folder: Folder, entries: Iterable[Entry]) -> None:
+def settle_deletions(folder: LockedFolder, entries: Iterable[Entry]) -> None:
     """Make the deletion of these entries' files durable, and remove the levels' empty folders."""
     for level in _levels_of(folder, entries):
         files.sync_folder(level)
     for top in ENTRY_FOLDERS:
         for level in folder.root.glob(f"{top}/[0-9][0-9][0-9]"):
             if is_inside(folder, level) and not level.is_symlink():
+                folder.require_lock()
                 with suppress(OSError):
                     level.rmdir()
 

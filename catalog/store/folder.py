@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import stat
 import zipfile
 from collections.abc import Callable
@@ -13,7 +12,6 @@ from pathlib import Path
 from catalog.errors import (
     DamagedError,
     InputError,
-    LimitError,
     NoCatalogError,
     StorageError,
     VersionError,
@@ -26,10 +24,10 @@ from catalog.files import (
     os_errors,
     pointer_in,
     quoted,
+    require_space,
     start_of,
 )
 from catalog.permissions import Permissions, let_owner_write
-from catalog.text import format_size
 
 NEWEST_FORMAT = 2
 IRREP_FORMAT = 1  # the first format version that has irreps, which their files give
@@ -41,9 +39,9 @@ README = "README.txt"
 IRREPS = "irreps"
 COUPLINGS = "couplings"
 ENTRY_FOLDERS = (IRREPS, COUPLINGS)
-LOCK = ".lock"
 WRITER = ".writer"
 UNFINISHED = ".unfinished"
+REMOVING = b"remove"  # a line of UNFINISHED, if that is the work
 README_TITLE = "A catalog of SU(3) generator matrices, made by su3-catalog"
 APPLICATION_ID = int.from_bytes(b"SU3C", "big")
 
@@ -67,7 +65,8 @@ def is_litter(name: str) -> bool:
 
 
 def _is_writers_file(name: str) -> bool:
-    return name == LOCK or name.startswith(WRITER) or bool(TEMPORARY.fullmatch(name))
+    """Whether a killed writer can leave this name. One of release 1 also leaves `.lock`."""
+    return name == ".lock" or name.startswith(WRITER) or bool(TEMPORARY.fullmatch(name))
 
 
 def index_version(header: bytes) -> int | None:
@@ -147,7 +146,7 @@ class Folder:
         """Make the error for a damaged file of this catalog."""
         return DamagedError(f"Cannot use {self.shown / file}: {cause}. {self.remedy}")
 
-    def index_file(self) -> Path:
+    def index_file(self) -> os.PathLike[str]:
         """Return a path at which SQLite can open the index."""
         return self.root / INDEX
 
@@ -272,6 +271,15 @@ class Folder:
         """Whether a writer is at work or was interrupted."""
         return bool(self.head(UNFINISHED))
 
+    def is_removing(self) -> bool:
+        """Whether the unfinished work is that of `remove`."""
+        return REMOVING in self.head(UNFINISHED).splitlines()
+
+    def why_unfinished(self) -> str:
+        """Say what work is unfinished and what to do, in two sentences."""
+        work = "A remove" if self.is_removing() else "A writer"
+        return f"{work} is at work or was interrupted. To finish, run its command again"
+
     def is_catalog(self) -> bool:
         """Whether any part of a catalog is here. One of a newer format is refused."""
         version = index_version(self.head(INDEX))
@@ -335,17 +343,7 @@ class Folder:
             )
 
     def require_space(self, needed: int, hint: str) -> None:
-        free = self.free_space()
-        if needed > free:
-            raise LimitError(
-                f"This needs about {format_size(needed)} at {self}, but only {format_size(free)} "
-                f"is free. {hint}"
-            )
-
-    def free_space(self) -> int:
-        with os_errors("reach", self):
-            existing = next(path for path in (self.root, *self.root.parents) if path.exists())
-            return shutil.disk_usage(existing).free
+        require_space(self.shown, needed, hint)
 
     def _holds_other_files(self) -> bool:
         with os_errors("list", self):

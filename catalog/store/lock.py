@@ -1,50 +1,39 @@
 """The one writer of a catalog. Readers take no lock.
 
-A writer holds `flock` on `.lock`, which the system frees when its holder dies. Many cluster file
-systems refuse `flock`, some on only a part of their nodes, so every writer also makes the file
-`.writer`, which says who it is. Only one can make it, and it is taken over once its maker is
-known to be dead. Windows has no `flock`, and relies on `.writer` alone.
+The lock is the file `.writer`, which only one process can create. Its content, the claim, says who
+that is, and its holder touches it every few seconds. `flock` would not do, since on many cluster
+file systems it succeeds on every node at once.
+
+A holder on this machine is looked up among the processes. Any other counts as dead once its claim
+has been watched for long without a change, so no two clocks are compared. A holder that was only
+suspended can thus lose the lock, and must call `require_lock` before each change to the catalog.
 """
 
 import errno
-import hashlib
 import os
 import random
 import secrets
-import sys
+import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from io import FileIO
+from pathlib import Path
 from typing import NamedTuple
 
 from catalog import files
-from catalog.errors import BusyError, InputError, StorageError, warn
-from catalog.store.folder import LOCK, WRITER, Folder
+from catalog.errors import BusyError, InputError, StorageError, announce, warn
+from catalog.store.folder import WRITER, Folder
+
+_SECONDS_BETWEEN_TOUCHES = 2.0
+_SECONDS_UNTIL_SUSPECT = 5.0  # without a touch
+_SECONDS_UNTIL_DEAD = 30.0
+_SHORTEST_PAUSE = 0.05  # seconds between a waiting writer's tries
+_LONGEST_PAUSE = 2.0
 
 _NOT_WRITABLE = (errno.EROFS, errno.EACCES, errno.EPERM)
-_ATTEMPTS = 5
-_SECONDS_BETWEEN_ATTEMPTS = 0.05
-_LONGEST_PAUSE = 2.0  # seconds between a waiting writer's tries
-_SECONDS_BEFORE_WARNING = 60
-# In place of the process id, in a claim that Windows did not let its maker delete. No process has
-# this id, so that earlier releases too take the claim for a dead writer's.
-_RELEASED = 2**31 - 1
-
-_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
-_flocked: set[FileIO] = set()
-
-
-def _close_inherited() -> None:
-    """Close the locks in a forked process, which would otherwise share `flock` all its life."""
-    while _flocked:
-        _flocked.pop().close()
-
-
-if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_close_inherited)
+_LONGEST_CLAIM = 1000  # bytes
+_RELEASED = b"released\n"  # in a `.writer` that Windows did not let its holder delete
 
 
 class ReadOnlyError(StorageError):
@@ -53,201 +42,233 @@ class ReadOnlyError(StorageError):
 
 @dataclass(frozen=True)
 class LockedFolder(Folder):
-    """A catalog's folder in the hands of its writer."""
+    """A catalog's folder as its writer has it, and hands it to its workers."""
+
+    claim: bytes
+
+    def has_lock(self) -> bool:
+        return _claim_in(self.root / WRITER) == self.claim
+
+    def require_lock(self) -> None:
+        """Stop a writer whose lock another has taken over."""
+        with files.os_errors("read", self.shown / WRITER):
+            if self.has_lock():
+                return
+        raise BusyError(
+            f"This process has lost the lock of the catalog at {self}, as happens if it is "
+            "suspended while a writer on another machine waits. Run the same command again"
+        )
 
 
 class _Holder(NamedTuple):
+    """The process that a claim names. `started` and `boot` are empty where a system hides them."""
+
     pid: int
     machine: str
-    has_flock: bool
-    started: str | None = None  # releases before 1.3 did not record it
+    started: str
+    boot: str
 
     @classmethod
-    def named_in(cls, content: bytes) -> "_Holder | None":
-        """Parse a claim. Without `flock`, release 1.0 wrote its first two lines into `.lock`."""
-        match content.decode(errors="replace").splitlines():
-            case [pid, machine, *more] if pid.isdecimal() and machine:
-                started = more[2] if len(more) > 2 else None
-                return cls(int(pid), machine, more[:1] == ["flock"], started)
+    def named_in(cls, claim: bytes) -> "_Holder | None":
+        match claim.decode(errors="replace").splitlines():
+            case [process, machine, *_]:
+                pid, _, start = process.partition(" ")
+                started, _, boot = start.partition(" ")
+                if pid.isdecimal():
+                    return cls(int(pid), machine, started, boot)
         return None
 
-    def as_content(self) -> bytes:
-        """Write a claim. Its fourth line is random, so that no two are alike."""
-        how = "flock" if self.has_flock else ""
-        lines = (self.pid, self.machine, how, secrets.token_hex(8), self.started or "")
-        return "".join(f"{line}\n" for line in lines).encode()
-
-    @property
-    def host(self) -> str:
-        return self.machine.split(" ")[0]
-
-    @property
-    def is_here(self) -> bool:
-        here = files.this_machine()
-        return self.machine in (here, here.split(" ")[0])
-
-    @property
-    def surely_runs(self) -> bool:
-        return self.is_here and bool(self.started) and files.start_time(self.pid) == self.started
-
-    def is_dead(self, we_have_flock: bool) -> bool:
-        if self.pid == _RELEASED or (self.has_flock and we_have_flock):
-            return True
-        return self.is_here and not files.is_alive(self.pid, self.started)
-
-
-class _Held(Exception):
-    """Another writer has the lock, and the file `name` says who."""
-
-    def __init__(self, folder: Folder, name: str, by_flock: bool) -> None:
-        holder = _Holder.named_in(folder.head(name, 1000))
-        who = f" (process {holder.pid} on {holder.host})" if holder else ""
-        self.message = f"Another process is writing to the catalog at {folder}{who}"
-        is_alive = by_flock or (holder is not None and holder.surely_runs)
-        self.hint = "" if is_alive else f". If it no longer runs, delete {folder.shown / name}"
-        # Whether we would notice if it died.
-        self.is_monitored = by_flock or (holder is not None and holder.is_here)
-
-
-def _open_lock(folder: Folder) -> FileIO:
-    path = folder.root / LOCK
-    if path.is_symlink():  # as git-annex leaves it
-        path.unlink()
-    folder.clear_way(LOCK)
-    with suppress(FileExistsError):
-        file = FileIO(path, "x+")
-        folder.share(path)
-        return file
-    try:
-        return FileIO(path, "r+")
-    except PermissionError:
-        if not os.access(folder.root, os.W_OK):
-            raise
-        return FileIO(path, "r")  # another member of the group made it; most systems lock it so too
-
-
-@contextmanager
-def _flock(folder: Folder) -> Iterator[bool]:
-    """Hold `flock` for the block, and yield whether the file system gave it."""
-    if sys.platform == "win32":
-        yield False
-        return
-    import fcntl
-
-    with _open_lock(folder) as file:
-        _flocked.add(file)
-        try:
-            yield _ask_for_flock(folder, file)
-        finally:
-            _flocked.discard(file)
-            if not file.closed:
-                with suppress(OSError):  # closing is not enough while another process shares it
-                    fcntl.flock(file, fcntl.LOCK_UN)
-
-
-def _ask_for_flock(folder: Folder, file: FileIO) -> bool:
-    """Try `flock`. Of its many refusals, only one means that another process has the lock."""
-    import fcntl
-
-    for _ in range(_ATTEMPTS):
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            time.sleep(_SECONDS_BETWEEN_ATTEMPTS)
-        except OSError:
+    def is_alive(self) -> bool | None:
+        """Look the process up. None means that this machine cannot tell."""
+        # With another boot, this machine has restarted or another one has the same name.
+        if self.machine != files.this_machine() or self.boot not in ("", files.boot_id()):
+            return None
+        if not files.is_alive(self.pid, self.started):
             return False
-        else:
-            return True
-    raise _Held(folder, WRITER, by_flock=True)
+        return True if self.started else None  # the id may have gone to another process
 
 
-def _create(folder: Folder, name: str, content: bytes) -> bool:
-    """Create a file unless the name is taken. A hard link does so in one step, on NFS too."""
-    path = folder.root / name
-    with suppress(OSError), files.temporary_in(folder.root) as temporary:
-        temporary.write_bytes(content)
-        folder.share(temporary)
-        os.link(temporary, path)
-        return True
+def _new_claim() -> bytes:
+    """Describe this process. The last line is random, so that no two claims are alike."""
+    pid = os.getpid()
+    process = f"{pid} {files.start_time(pid) or ''} {files.boot_id()}"
+    return f"{process}\n{files.this_machine()}\n{secrets.token_hex(8)}\n".encode()
+
+
+def _claim_in(path: Path) -> bytes:
+    """Read a claim. It is empty if there is none, or if its maker's umask hides it."""
     try:
-        file = files.create(path)
-    except FileExistsError:
-        return files.start_of(path, 1000) == content  # NFS can report a link that it made as failed
-    try:
-        with file:
-            folder.share(path)
-            file.write(content)
-    except OSError:
-        path.unlink()
-        raise
-    return True
+        return files.start_of(path, _LONGEST_CLAIM)
+    except PermissionError:
+        return b""
 
 
-def _claim(folder: Folder, name: str, ours: bytes, we_have_flock: bool) -> None:
-    for _ in range(_ATTEMPTS):
-        if _create(folder, name, ours):
-            return
-        theirs = folder.head(name, 1000)
-        if (holder := _Holder.named_in(theirs)) is None:  # being written, or just removed
-            time.sleep(_SECONDS_BETWEEN_ATTEMPTS)
-            continue
-        if not holder.is_dead(we_have_flock):
-            break
-        # Of several who find the same dead holder, only the one who gets this name replaces it.
-        heir = f"{WRITER}.{hashlib.sha256(theirs).hexdigest()[:16]}"
-        _claim(folder, heir, ours, we_have_flock)
-        # Another may have got it before us, and used it. Then the holder is no longer the dead one.
-        if folder.head(name, 1000) == theirs:
-            files.replace_marker(folder.root / heir, folder.root / name)
-            return
-        files.delete(folder.root / heir)
-    raise _Held(folder, name, by_flock=False)
+def _who(claim: bytes) -> str:
+    holder = _Holder.named_in(claim)
+    return f" (process {holder.pid} on {holder.machine.partition(' ')[0]})" if holder else ""
 
 
-@contextmanager
-def _holding(folder: Folder) -> Iterator[None]:
-    folder.create()
-    with _flock(folder) as has_flock:
-        earlier = None if has_flock else _Holder.named_in(folder.head(LOCK, 1000))
-        if earlier is not None and not earlier.is_dead(has_flock):
-            raise _Held(folder, LOCK, by_flock=False)
-        we = _Holder(os.getpid(), files.this_machine(), has_flock, files.start_time(os.getpid()))
-        _claim(folder, WRITER, we.as_content(), has_flock)
+class _Sighting(NamedTuple):
+    """A claim as it was at one moment."""
+
+    claim: bytes
+    touched: int
+
+    @classmethod
+    def of(cls, path: Path) -> "_Sighting | None":
+        claim = _claim_in(path)  # first, since opening a file makes NFS fetch its times anew
         try:
-            yield
-        finally:
-            with suppress(OSError):
-                released = we._replace(pid=_RELEASED)
-                files.delete_marker(folder.root / WRITER, released.as_content())
+            return cls(claim, path.lstat().st_mtime_ns)
+        except OSError as error:
+            if error.errno in (errno.ENOENT, errno.ESTALE):
+                return None
+            raise
 
 
-def _take(folder: Folder, stack: ExitStack) -> _Held | None:
-    """Hold the lock until `stack` ends, or return who has it."""
-    try:
-        with files.os_errors("write to", folder):
-            stack.enter_context(_holding(folder))
-    except _Held as held:
-        return held
-    except StorageError as error:
-        if getattr(error.__cause__, "errno", None) in _NOT_WRITABLE:
-            raise ReadOnlyError(*error.args) from error.__cause__
-        raise
-    return None
+class _Rival(NamedTuple):
+    """Another's claim, and the time by our own clock since which it has been like this."""
+
+    sighting: _Sighting
+    since: float
+    is_alive: bool | None
+
+    @property
+    def seconds_unchanged(self) -> float:
+        return time.monotonic() - self.since
 
 
-def _wait_and_take(folder: Folder, stack: ExitStack) -> None:
-    """Poll until the lock is ours, since a writer may have no `flock` to block on."""
-    start = time.monotonic()
-    pause = _SECONDS_BETWEEN_ATTEMPTS
-    has_warned = False
-    while held := _take(folder, stack):
-        is_long = time.monotonic() - start > _SECONDS_BEFORE_WARNING
-        if is_long and not held.is_monitored and not has_warned:
-            warn(f"{held.message}, or was: that cannot be told from here. Still waiting{held.hint}")
-            has_warned = True
+class _Contender:
+    """A process that wants the lock, and what it has seen of those who have it."""
+
+    def __init__(self, folder: LockedFolder) -> None:
+        self._folder = folder
+        self._rivals: dict[str, _Rival] = {}
+
+    def take(self, name: str = WRITER) -> _Rival | None:
+        """Put our claim under this name, in place of a dead one too. Else return who is there."""
+        path = self._folder.root / name
+        while not self._create(path):
+            if (sighting := _Sighting.of(path)) is None:  # just released
+                time.sleep(_SHORTEST_PAUSE)
+                continue
+            rival = self._judge(name, sighting)
+            if rival.is_alive is not False:
+                return rival
+            # Of several who find the same dead claim, only the one with this name may replace it.
+            successor = f"{name}.next"
+            verb = f"free the lock that a dead writer{_who(sighting.claim)} has left in"
+            with files.os_errors(verb, self._folder):
+                try:
+                    if quicker := self.take(successor):
+                        return quicker
+                    if _Sighting.of(path) == sighting:  # unless a quicker one is done already
+                        files.replace_marker(self._folder.root / successor, path)
+                        return None
+                finally:
+                    _release(self._folder, successor)
+        return None
+
+    def _create(self, path: Path) -> bool:
+        try:
+            file = files.create(path)
+        except FileExistsError:
+            return False
+        try:
+            with file:
+                file.write(self._folder.claim)
+        except OSError:
+            path.unlink()
+            raise
+        self._folder.share(path)
+        return True
+
+    def _judge(self, name: str, sighting: _Sighting) -> _Rival:
+        """Tell whether a claim's holder is alive: by its process, or else by watching the claim."""
+        before = self._rivals.get(name)
+        now = time.monotonic()
+        since = before.since if before and before.sighting == sighting else now
+        holder = _Holder.named_in(sighting.claim)
+        is_alive = holder.is_alive() if holder else None
+        if sighting.claim == _RELEASED:
+            is_alive = False
+        elif is_alive is None and before is not None:
+            if before.sighting != sighting:
+                is_alive = True
+            elif now - since >= _SECONDS_UNTIL_DEAD:
+                is_alive = False
+        self._rivals[name] = _Rival(sighting, since, is_alive)
+        return self._rivals[name]
+
+
+def _acquire(folder: LockedFolder, wait: bool) -> None:
+    """Poll until the lock is ours. Without `wait`, only until its holder is known to be alive."""
+    contender = _Contender(folder)
+    pause = _SHORTEST_PAUSE
+    has_said = False
+    while rival := contender.take():
+        _require_writable(folder)
+        who = _who(rival.sighting.claim)
+        busy = f"Another process is writing to the catalog at {folder}{who}"
+        if wait:
+            if not has_said:
+                announce(f"{busy}. Waiting until it has finished")
+                has_said = True
+        elif rival.is_alive:
+            raise BusyError(f"{busy}. To wait until it has finished, add --wait (wait=True)")
+        elif rival.seconds_unchanged >= _SECONDS_UNTIL_SUSPECT and not has_said:
+            warn(
+                f"The writer of the catalog at {folder}{who} gives no sign of life. "
+                f"Watching it for {_SECONDS_UNTIL_DEAD:g} s, and then taking over"
+            )
+            has_said = True
         # By chance, so that the tasks of a job array do not all ask at the same moment.
         time.sleep(pause * random.SystemRandom().uniform(0.5, 1))
         pause = min(2 * pause, _LONGEST_PAUSE)
+
+
+def _require_writable(folder: Folder) -> None:
+    """Raise the system's refusal now, so that nobody waits for a lock that they cannot take."""
+    if not os.access(folder.root, os.W_OK):
+        with files.temporary_in(folder.root) as temporary:
+            temporary.touch()
+
+
+def _release(folder: LockedFolder, name: str) -> None:
+    with suppress(OSError):
+        if _claim_in(folder.root / name) == folder.claim:
+            files.delete_marker(folder.root / name, _RELEASED)
+
+
+@contextmanager
+def _kept_fresh(folder: LockedFolder) -> Iterator[None]:
+    """Touch the claim from a thread of its own while the block runs."""
+    done = threading.Event()
+
+    def touch() -> None:
+        while not done.wait(_SECONDS_BETWEEN_TOUCHES):
+            with suppress(OSError):
+                if folder.has_lock():
+                    os.utime(folder.root / WRITER)
+
+    thread = threading.Thread(target=touch, name="su3cat lock", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def _clear_predecessors(folder: LockedFolder) -> None:
+    """Delete the drafts and the other claims that earlier writers have left.
+
+    One that was suspended just after its `require_lock` then has nothing to publish.
+    """
+    left = [*folder.root.glob(f"{WRITER}.*"), *files.temporaries_in(folder.root)]
+    folder.require_lock()
+    for path in left:
+        with suppress(OSError):
+            path.unlink()
 
 
 def check_wait(wait: object) -> None:
@@ -257,26 +278,24 @@ def check_wait(wait: object) -> None:
 
 
 @contextmanager
-def telling_of_waits(listener: Callable[[str], None]) -> Iterator[None]:
-    """In this block, a writer that begins to wait tells `listener` for whom."""
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
-
-
-@contextmanager
 def locked(folder: Folder, wait: bool = False) -> Iterator[LockedFolder]:
-    """Be the catalog's writer. If there is another, fail at once or `wait` for it."""
-    with ExitStack() as stack:
-        if held := _take(folder, stack):
-            if not wait:
-                raise BusyError(
-                    f"{held.message}. To wait until it has finished, add --wait (wait=True)"
-                    f"{held.hint}"
-                )
-            if listener := _listener.get():
-                listener(f"{held.message}. Waiting until it has finished")
-            _wait_and_take(folder, stack)
-        yield LockedFolder(folder.root, folder.shown)
+    """Be the catalog's writer. If there is another, raise a `BusyError` or `wait` for it."""
+    ours = LockedFolder(folder.root, folder.shown, _new_claim())
+    try:
+        try:
+            with files.os_errors("write to", folder):
+                folder.create()
+                _acquire(ours, wait)
+                _clear_predecessors(ours)
+        except StorageError as error:
+            if getattr(error.__cause__, "errno", None) in _NOT_WRITABLE:
+                raise ReadOnlyError(*error.args) from error.__cause__
+            raise
+        with _kept_fresh(ours):
+            try:
+                yield ours
+            except Exception:
+                ours.require_lock()  # if that is lost, it is the cause of whatever else has failed
+                raise
+    finally:
+        _release(ours, WRITER)

@@ -1,4 +1,8 @@
-"""Changes to a catalog: the derived files follow the HDF5 files, and are replaced whole."""
+"""Changes to a catalog: the derived files follow the HDF5 files, and are replaced whole.
+
+Each file is written under a temporary name, then the lock is checked, and then the file is renamed.
+Whoever takes the lock over deletes the temporary files, so a late rename fails.
+"""
 
 import secrets
 import shutil
@@ -17,10 +21,11 @@ from catalog.store.folder import (
     INDEX,
     NEWEST_FORMAT,
     README,
+    REMOVING,
     UNFINISHED,
-    Folder,
 )
 from catalog.store.index.draft import Draft, drafting
+from catalog.store.lock import LockedFolder
 from catalog.store.notices import Notices
 
 _SECONDS_BETWEEN_CHECKPOINTS = 3
@@ -30,7 +35,7 @@ _WORK_PER_CHECKPOINT = 40  # times as long as the last checkpoint took
 class Writer:
     """Enters finished files into a locked catalog. With `records` None it starts a new index."""
 
-    def __init__(self, folder: Folder, records: Records | None, stack: ExitStack):
+    def __init__(self, folder: LockedFolder, records: Records | None, stack: ExitStack):
         self.folder = folder
         self.records = dict(records or {})
         self._from_scratch = records is None
@@ -40,11 +45,16 @@ class Writer:
         self._has_warned = False
         self._next_checkpoint = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
 
-    def begin(self) -> None:
+    def begin(self, work: bytes = b"") -> None:
         """Mark the catalog as one whose derived files may lag behind its HDF5 files."""
-        with self._staged(UNFINISHED, f"{secrets.token_hex(16)}\n".encode()) as temporary:
+        marker = b"%b\n%b\n" % (secrets.token_hex(16).encode(), work)
+        with self._staged(UNFINISHED, marker) as temporary:
             files.sync(temporary)
             files.replace_marker(temporary, self.folder.root / UNFINISHED)
+
+    def _end(self) -> None:
+        self.folder.require_lock()
+        files.delete_marker(self.folder.root / UNFINISHED)
 
     def add(self, record: Record) -> None:
         self._open_draft().add(record)
@@ -72,13 +82,13 @@ class Writer:
         with self._staged(CHECKSUMS, entry_files.render(self.records.values())) as sums:
             files.sync(sums)
             was_unfinished = self.folder.is_unfinished()
-            self.begin()
+            self.begin(REMOVING)
             try:
                 if index is not None:
                     self._replace_index(index)
             except OSError:
                 if not was_unfinished:
-                    files.delete_marker(self.folder.root / UNFINISHED)
+                    self._end()
                 raise
             files.replace(sums, self.folder.root / CHECKSUMS)
         # After a power cut the old index must not come back, to name files that were deleted.
@@ -127,6 +137,7 @@ class Writer:
         self._unsynced.clear()
         self.folder.clear_way(INDEX)
         self.folder.share(index)
+        self.folder.require_lock()
         files.replace(index, self.folder.root / INDEX)
 
     def _write_checksums_and_readme(self) -> None:
@@ -156,6 +167,7 @@ class Writer:
         with files.temporary_in(self.folder.root) as temporary:
             temporary.write_bytes(content)
             self.folder.share(temporary)
+            self.folder.require_lock()
             yield temporary
 
     def _finish(self) -> None:
@@ -165,20 +177,24 @@ class Writer:
         else:
             self._write_checksums_and_readme()
         files.sync_folder(self.folder.root)
-        files.delete_marker(self.folder.root / UNFINISHED)
+        self._end()
 
 
-def _clear_temporaries(folder: Folder, follow_links: bool) -> None:
-    for pattern in (".*.tmp", *(f"{name}/*/.*.tmp" for name in ENTRY_FOLDERS)):
-        for path in folder.root.glob(pattern):
-            is_in_reach = follow_links or entry_files.is_inside(folder, path.parent)
-            if is_in_reach and files.TEMPORARY.fullmatch(path.name):
-                with suppress(OSError):
-                    path.unlink()
+def _clear_temporaries(folder: LockedFolder, follow_links: bool) -> None:
+    """Delete what killed workers have left beside the entries' files."""
+    levels = [level for name in ENTRY_FOLDERS for level in folder.root.glob(f"{name}/*/")]
+    in_reach = [level for level in levels if follow_links or entry_files.is_inside(folder, level)]
+    temporaries = [path for level in in_reach for path in files.temporaries_in(level)]
+    folder.require_lock()  # after the listing, so that none of them is a later writer's
+    for path in temporaries:
+        with suppress(OSError):
+            path.unlink()
 
 
 @contextmanager
-def writing(folder: Folder, records: Records | None, follow_links: bool = True) -> Iterator[Writer]:
+def writing(
+    folder: LockedFolder, records: Records | None, follow_links: bool = True
+) -> Iterator[Writer]:
     """Give a writer, and publish its work if the block ends well. Else a checkpoint stands.
 
     Temporary files are cleared, and with `follow_links` also from levels that are linked elsewhere.

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import re
 import shutil
 from fractions import Fraction
@@ -11,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from catalog import Catalog, generate
-from tests.support import file_of, flip, snapshot, start
+from catalog import Catalog, audit, generate
+from tests.support import file_of, finished, flip, posix, snapshot, start
 
 
 @pytest.fixture
@@ -116,6 +117,83 @@ def test_remove_leaves_the_catalog_that_a_smaller_build_gives(su3cat, folder):
     su3cat("diff copy small")
 
 
+@pytest.mark.parametrize(
+    ("choice", "words"),
+    [
+        ("--above 1", "--max-level 4"),
+        ("3bar", "0,1"),
+        ("3 1 --yes", "--max-level 4"),
+        ("8 --coupling 15x8", "1,1 --coupling 1,1x2,1"),
+        ("--couplings-above 0", "--couplings 2 --coupling 1,1x2,1"),
+    ],
+)
+def test_remove_prints_the_command_that_brings_the_entries_back(su3cat, folder, choice, words):
+    folder = folder.rename("my catalog")
+    before = Catalog(folder).fingerprint
+    command = su3cat(f"remove {choice} -C 'my catalog'").out.partition("To undo this: su3cat ")[2]
+    assert command.startswith(f"build {words} -C ") and Catalog(folder).fingerprint != before
+    su3cat(command)
+    assert Catalog(folder).fingerprint == before
+
+
+def test_two_bare_numbers_are_not_removed_unasked(su3cat, folder):
+    before = snapshot(folder)
+    assert re.search("write 3,1.* add --yes", su3cat("remove 3 1", 2).err)
+    assert snapshot(folder) == before
+    assert su3cat("remove 3 1 8").out.startswith("Removed 3 irreps")
+
+
+@posix
+@pytest.mark.parametrize(
+    ("choice", "typed", "left"),
+    [("3 1", b"\n", 15), ("3 1", b"\x04", 15), ("3 1", b"y\n", 13), ("--above 1 --yes", b"", 3)],
+    ids=["enter", "end of input", "yes", "unasked"],
+)
+def test_at_a_terminal_remove_shows_what_will_go_and_asks(folder, choice, typed, left):
+    keyboard, terminal = os.openpty()
+    os.write(keyboard, typed)
+    status, _, err = finished("remove", *choice.split(), "-C", folder, stdin=terminal)
+    os.close(keyboard)
+    os.close(terminal)
+    assert len(Catalog(folder)) == left and status == (1 if left == 15 else 0)
+    is_asked = f"This removes 2 irreps from {folder}: (0,0) and (1,0)\nGo on? [y/N]" in err
+    assert is_asked == bool(typed)
+
+
+@pytest.mark.parametrize(
+    ("words", "irreps", "couplings"),
+    [
+        ("1", 3, 0),
+        ("1 --irrep 8 --coupling 3x3", 4, 1),
+        ("1,1 10bar --max-level 1 --couplings 0 --coupling 3,0x1,1", 5, 2),
+        ("octet", 1, 0),
+    ],
+)
+def test_build_takes_a_level_or_a_selection(su3cat, words, irreps, couplings):
+    report = json.loads(su3cat(f"build {words} -C new --dry-run --json").out)
+    assert (report["built"], report["couplings"]) == (irreps, couplings)
+
+
+@pytest.mark.parametrize("words", ["8 1", "3bar 8", "8 --max-level 2"])
+def test_build_refuses_a_number_that_could_be_a_level_or_an_irrep(su3cat, words):
+    assert re.search("--max-level 8.*--irrep 8", su3cat(f"build {words} -C new", 2).err)
+    assert not Path("new").exists()
+
+
+@posix
+def test_verify_and_repair_spell_out_a_strangers_escape_sequences(su3cat, folder):
+    (folder / file_of(1, 1)).unlink()
+    (folder / file_of(1, 1)).symlink_to("gone\x1b[2J")
+    assert "gone\\x1b[2J" in audit(folder, jobs=1).faults[0]
+    for out, err in (su3cat("verify", 1), su3cat("repair")):
+        assert "gone\\x1b[2J" in out and "\x1b" not in out + err
+
+
+def test_verify_names_the_option_for_an_archive(su3cat):
+    su3cat("pack few.zip 8")
+    assert "-C few.zip" in su3cat("verify few.zip", 2).err
+
+
 def test_removing_nothing_is_an_error_and_what_is_absent_gets_a_note(su3cat):
     assert "--above" in su3cat("remove", 2).err
     out, err = su3cat("remove 9,9")
@@ -178,23 +256,10 @@ def test_a_refused_export_writes_nothing(su3cat, line, status, words):
     assert words in su3cat(f"export {line}", status).err and not Path("out").exists()
 
 
-def test_a_bound_on_exports_is_cut_by_a_named_catalog_only(su3cat, monkeypatch):
-    err = su3cat("export --max-level 5 -o named/{p}_{q}.npz").err
-    assert "warning: The answer is incomplete" in err and "Wrote 15 files" in err
+def test_a_bound_on_exports_is_refused_by_a_named_catalog_only(su3cat, monkeypatch):
+    assert "lacks p+q = 5" in su3cat("export --max-level 5 -o named/{p}_{q}.npz", 1).err
+    assert not Path("named").exists()
     monkeypatch.delenv("SU3_CATALOG")
     shutil.copytree("copy", "data/su3")
-    err = su3cat("export --max-level 5 -o default/{p}_{q}.npz").err
-    assert re.search(r"lacks \(5,0\), .* and 1 more, so the answer is computed", err)
+    su3cat("export --max-level 5 -o default/{p}_{q}.npz")
     assert len(list(Path("default").iterdir())) == 21
-
-
-@pytest.mark.parametrize(
-    ("line", "words"),
-    [
-        ("export 8 --basis gt -o x.dat", "Gelfand-Tsetlin"),
-        ("couple 8 8 --convention pdg -o x.csv", "de-swart"),
-    ],
-)
-def test_the_message_says_what_a_released_layout_cannot(su3cat, line, words):
-    message = su3cat(line).err
-    assert words in message and "0908.3864" in message

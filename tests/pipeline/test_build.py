@@ -8,7 +8,6 @@ from catalog import (
     BusyError,
     Catalog,
     CatalogError,
-    CatalogWarning,
     InputError,
     Irrep,
     LimitError,
@@ -26,6 +25,7 @@ from catalog.store import entry_files, writer
 from catalog.store.entries import IrrepEntry
 from catalog.store.folder import Folder
 from catalog.store.index.queries import Index
+from catalog.store.lock import locked
 from catalog.su3.matrices.representation import shared_arrays
 from tests import faults
 from tests.support import (
@@ -153,7 +153,7 @@ def test_a_user_who_finds_no_catalog_is_told_how_to_name_one(tmp_path, monkeypat
 
 
 def test_a_build_that_would_not_fit_is_refused_at_once(tmp_path, monkeypatch):
-    monkeypatch.setattr(Folder, "free_space", lambda self: 10**8)
+    monkeypatch.setattr("catalog.files.free_space", lambda _: 10**8)
     with pytest.raises(LimitError, match=r"about 5\d\d\.\d MB .* 100\.0 MB is free"):
         build("new", 60)
     assert list(tmp_path.iterdir()) == []
@@ -226,7 +226,8 @@ def test_a_task_run_twice_keeps_the_first_file(folder, monkeypatch):
     before, recorded = snapshot(folder), Index(place).record(irrep)
     monkeypatch.setattr("catalog.store.h5.images._LEVEL", 0)  # so that the bytes differ
     monkeypatch.setattr("catalog.store.h5.images._PLAIN_BELOW", 1)
-    assert tasks.build_files(place, {irrep: False}) == [recorded]
+    with locked(place) as locked_place:
+        assert tasks.build_files(locked_place, {irrep: False}) == [recorded]
     assert snapshot(folder) == before
 
 
@@ -282,7 +283,16 @@ def test_nothing_is_listed_read_or_hashed_twice(folder, monkeypatch):
     assert audit(folder, jobs=1).checked == calls["sha256"] == 21
 
 
-def test_a_new_catalog_that_is_named_like_an_archive_gets_a_warning():
-    with pytest.warns(CatalogWarning, match=r"folder, not as an archive.*pack OUT.zip -C new.zip"):
-        build("new.zip", 0, jobs=1)
-    assert len(Catalog("new.zip")) == 1
+@pytest.mark.parametrize("name", ["new.zip", "new.ZIP"])
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_a_new_catalog_that_is_named_like_an_archive_is_refused(built, tmp_path, name, dry_run):
+    both_spellings = f"give -C new. .* su3cat pack {name} -C new$"
+    with pytest.raises(InputError, match=both_spellings):
+        build(name, 0, dry_run=dry_run)
+    with pytest.raises(InputError, match=both_spellings):
+        unpack(built, name, dry_run=dry_run)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_catalog_whose_folder_is_named_like_an_archive_can_be_extended(folder):
+    assert build(folder.rename("old.zip"), 5, jobs=1).built

@@ -55,14 +55,14 @@ def test_a_lookup_reads_and_computes_nothing(coupled, monkeypatch):
     assert Catalog(coupled).coupling("15", "8", convention="de-swart") == right
 
 
-def test_the_released_results_still_count_irreps_alone(folder):
+def test_results_count_irreps_and_couplings_apart(folder):
     report = build(folder, 5, max_coupling_level=2, couplings=[("10", (1, 1)), "sextetx10"])
     assert (len(report.built), report.present, report.couplings_present) == (6, 15, 21)
     assert report.couplings == ((Irrep(1, 1), Irrep(3, 0)), (Irrep(2, 0), Irrep(3, 0)))
     assert (
         list(Catalog(folder))
-        == pack("all.zip", folder)
-        == unpack("all.zip", "theirs")
+        == list(pack("all.zip", folder).irreps)
+        == list(unpack("all.zip", "theirs").irreps)
         == irreps_up_to(5)
     )
     assert (audit("theirs").checked, audit("theirs").couplings, len(Catalog("theirs"))) == (
@@ -224,11 +224,8 @@ def test_exact_values_are_checked_against_the_stored_floats(folder):
         Catalog(folder).coupling("8", "8").factor("1", (0, 0), (0, 0), (0, 0), exact=True)
 
 
-def test_an_archive_of_irreps_alone_stays_format_1(coupled, built):
-    pack("irreps.zip", coupled, max_level=4)
-    pack("of-1.zip", built)
-    assert Path("irreps.zip").read_bytes() == Path("of-1.zip").read_bytes()
-    assert pack("couplings.zip", coupled, max_coupling_level=1) == []
+def test_an_archive_may_hold_couplings_alone(coupled):
+    assert pack("couplings.zip", coupled, max_coupling_level=1).irreps == ()
     with zipfile.ZipFile("couplings.zip") as archive:
         archive.extractall("unzipped")
     assert (Catalog("unzipped").info()["format_version"], audit("unzipped").couplings) == (2, 6)

@@ -55,3 +55,38 @@ def test_a_removal_that_is_really_killed_is_finished_too(larger, smaller, how, s
     before = Catalog(larger).fingerprint
     assert faults.kill_at_step(REMOVAL, larger, how, step)
     faults.finish_removal(larger, CHOICE, before, smaller)
+
+
+@pytest.fixture
+def half_removed(larger, tmp_path):
+    """As a removal leaves it that is killed before it has deleted a file."""
+    states = faults.states_during(REMOVAL, larger, tmp_path / "states")
+    folder = [state for state in states if len(stored_files(state)) == 4][-1]
+    assert len(Catalog(folder)) == 2
+    return folder
+
+
+def test_verify_says_that_a_removal_is_unfinished_and_what_it_has_left(half_removed, su3cat):
+    out, err = su3cat(f"verify -C '{half_removed}'")
+    assert out.startswith("Unfinished") and "OK" not in out
+    assert "A remove is at work or was interrupted" in err
+    assert "does not list (0,1) and (1,0) × (1,0)" in err
+
+
+def test_repair_says_what_it_brings_back_of_an_unfinished_removal(half_removed, su3cat):
+    out = su3cat(f"repair -C '{half_removed}'").out
+    assert "(0,1) and (1,0) × (1,0), whose files an interrupted remove had left" in out
+    assert "No fault" not in out and len(Catalog(half_removed)) == 3
+    assert su3cat(f"verify -C '{half_removed}'").out.startswith("OK")
+
+
+def test_unpack_takes_what_an_unfinished_removal_still_lists(half_removed, smaller, su3cat):
+    assert "(0,1)" in su3cat(f"unpack '{half_removed}' -C new").err
+    assert Catalog("new").fingerprint == Catalog(smaller).fingerprint
+
+
+def test_a_build_brings_back_what_a_removal_has_left_only_if_it_writes(half_removed, su3cat):
+    su3cat(f"build 1,0 -C '{half_removed}'")
+    assert len(Catalog(half_removed)) == 2
+    assert "remove had not yet deleted (0,1)" in su3cat(f"build 1,1 -C '{half_removed}'").err
+    assert len(Catalog(half_removed)) == 4

@@ -72,10 +72,9 @@ def test_each_bound_concerns_its_own_kind(folder):
     assert (removed.irreps, removed.couplings) == ((), ((Irrep(1, 1), Irrep(2, 1)),))
 
 
-def test_a_catalog_may_be_left_empty_in_format_1_and_be_built_again(folder):
+def test_a_catalog_may_be_left_empty_and_be_built_again(folder):
     remove(folder, irreps=["1"], couplings=["1x1"], above=0, couplings_above=0)
     assert len(Catalog(folder)) == 0 and stored_files(folder) == [] and audit(folder).ok
-    assert sql(folder, "PRAGMA user_version") == [(1,)]
     build(folder, 1, couplings=["3x3"], jobs=1)
     assert audit(folder, jobs=1).ok and len(Catalog(folder).states()) == 7
 
@@ -189,7 +188,7 @@ def test_the_catalog_itself_may_be_reached_by_a_link(folder):
 
 def test_too_little_room_changes_nothing_and_the_need_is_named(folder, monkeypatch):
     before = snapshot(folder)
-    monkeypatch.setattr(Folder, "free_space", lambda _: 20_000)
+    monkeypatch.setattr("catalog.files.free_space", lambda _: 20_000)
     with pytest.raises(LimitError, match=r"needs about 1\d\d\.\d kB.*only 20\.0 kB is free"):
         remove(folder, above=0)
     assert snapshot(folder) == before

@@ -1,9 +1,11 @@
 """A catalog that several accounts write to."""
 
 import os
+import socket
 import stat
 import struct
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,7 +13,9 @@ import pytest
 
 from catalog import Catalog, audit, build, export, pack, repair, unpack
 from catalog.cli.main import run
-from tests.support import file_of, linux, posix
+from catalog.store import lock
+from catalog.store.folder import Folder
+from tests.support import file_of, linux, posix, wait_until
 
 pytestmark = posix
 as_root = pytest.mark.skipif(os.name != "posix" or os.geteuid() != 0, reason="needs root")
@@ -120,7 +124,6 @@ def test_what_is_added_takes_the_catalogs_permissions(built, first, later, expec
     with umask(first):
         build(folder, 1)
     with umask(later):
-        (folder / ".lock").unlink()
         seen = []
         build(folder, 2, couplings=["3x3"], progress=lambda *_: seen.append(modes(folder)))
         pack("more.zip", built, irreps=["10"])
@@ -148,7 +151,6 @@ def test_one_members_umask_does_not_lock_the_others_out(shared, mask, setgid):
 @as_root
 def test_a_member_takes_over_from_one_who_was_killed(shared):
     as_user(ALICE, 0o002, building(shared, 1))
-    (shared / ".lock").unlink()  # as in an unzipped archive
     as_user(BOB, 0o077, building(shared, 2, progress=lambda *_: os._exit(9)))
     assert (shared / ".writer").exists()
     assert as_user(ALICE, 0o002, lambda: Catalog(shared).info()["unfinished"]) == "True"
@@ -156,10 +158,53 @@ def test_a_member_takes_over_from_one_who_was_killed(shared):
 
 
 @as_root
-def test_a_lock_file_that_only_another_member_may_write_still_serves(shared):
+@pytest.mark.parametrize("is_readable", [True, False])
+def test_a_member_takes_over_from_one_who_was_killed_on_another_node(
+    shared, monkeypatch, is_readable
+):
+    """The claim is unreadable if its maker died before it had handed on the permissions."""
+    monkeypatch.setattr(lock, "_SECONDS_UNTIL_DEAD", 0.2)
     as_user(ALICE, 0o002, building(shared, 1))
-    (shared / ".lock").chmod(0o644)
-    assert as_user(BOB, 0o002, building(shared, 2)) == "3"
+    with monkeypatch.context() as patch:
+        patch.setattr(socket, "gethostname", lambda: "node17")
+        as_user(BOB, 0o077, building(shared, 2, progress=lambda *_: os._exit(9)))
+    assert (shared / ".writer").stat().st_uid == BOB and access(ALICE, shared / ".writer")
+    if not is_readable:
+        (shared / ".writer").chmod(0o600)
+    assert as_user(ALICE, 0o077, building(shared, 2)) == "3"
+
+
+@as_root
+def test_a_member_on_another_node_sees_that_one_with_a_strict_umask_is_alive(shared, monkeypatch):
+    monkeypatch.setattr(lock, "_SECONDS_BETWEEN_TOUCHES", 0.02)
+    as_user(ALICE, 0o007, building(shared, 1))
+    done = shared / "done"
+
+    def hold():
+        socket.gethostname = lambda: "node17"
+        with lock.locked(Folder.at(shared)):
+            wait_until(done.exists)
+
+    with ThreadPoolExecutor(1) as background:
+        holding = background.submit(as_user, BOB, 0o077, hold)
+        wait_until((shared / ".writer").exists)
+        error = as_user(ALICE, 0o077, building(shared, 2))
+        done.touch()
+    assert error.startswith("BusyError") and "on node17" in error and holding.result() == "None"
+
+
+@as_root
+@pytest.mark.parametrize("mode", [0o1777, 0o755])
+def test_a_dead_claim_that_permissions_keep_in_place_is_not_waited_for(shared, mode):
+    as_user(BOB, 0o002, building(shared, 1))
+    as_user(BOB, 0o077, building(shared, 2, progress=lambda *_: os._exit(9)))
+    os.chown(shared, BOB, GROUP)
+    shared.chmod(mode)
+    error = as_user(ALICE, 0o002, building(shared, 2, wait=True))
+    assert "Cannot free the lock that a dead writer (process " in error
+    assert f"by the folder {shared}, which belongs to user {BOB}" in error
+    assert [path.name for path in shared.glob(".writer*")] == [".writer"]
+    assert as_user(ALICE, 0o002, building(shared, 1, wait=True)) == "0"
 
 
 @as_root
@@ -206,7 +251,6 @@ def test_an_error_names_what_refuses_and_its_owner(shared, name, mode, kind):
 
 @as_root
 def test_one_who_may_only_read_is_told_whose_folder_it_is(shared):
-    """What refuses first is the lock file, but opening that alone would not help."""
     as_user(BOB, 0o022, building(shared, 1))
     os.chown(shared, BOB, GROUP)
     shared.chmod(0o755)
@@ -246,7 +290,6 @@ def test_what_is_added_has_exactly_the_catalogs_acls(built, default):
         for path in (folder, *folder.glob("irreps/**/")):
             set_acl(path, inherited, "default")
     before = acls(folder)
-    (folder / ".lock").unlink()
     seen = []
     build(folder, 2, couplings=["3x3"], progress=lambda *_: seen.append(acls(folder)))
     pack("more.zip", built, irreps=["10"])

@@ -37,7 +37,7 @@ def test_a_stand_in_is_named_and_mended(folder, built, name, words):
 
 
 def test_build_replaces_a_dangling_link_and_the_readme_comes_back(folder):
-    for name in (OCTET, ".lock", "README.txt"):
+    for name in (OCTET, "README.txt"):
         (folder / name).unlink()
         (folder / name).symlink_to("gone/too")
     assert len(build(folder, 4).built) == 1
