@@ -81,7 +81,7 @@ def test_repair_says_what_it_brings_back_of_an_unfinished_removal(half_removed, 
 
 
 def test_unpack_takes_what_an_unfinished_removal_still_lists(half_removed, smaller, su3cat):
-    assert "(0,1)" in su3cat(f"unpack '{half_removed}' -C new").err
+    assert "was interrupted" in su3cat(f"unpack '{half_removed}' -C new").err
     assert Catalog("new").fingerprint == Catalog(smaller).fingerprint
 
 

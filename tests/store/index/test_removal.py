@@ -96,7 +96,8 @@ def test_an_entry_made_anew_with_other_bytes_during_a_lookup_is_read(folder, mon
     assert Catalog(folder)["8"] == generate("8") and (folder / OCTET.file).read_bytes() != old
 
 
-def test_a_stream_of_states_that_meets_a_removed_irrep_says_that_it_is_absent(folder):
+def test_a_stream_of_states_that_meets_a_removed_irrep_says_that_it_is_absent(folder, monkeypatch):
+    monkeypatch.setattr("catalog.store.index.queries._MULTIPLETS_PER_QUERY", 16)
     stream = Catalog(folder).iter_states()
     assert set(next(stream)["p"]) == {0}
     take_out(folder, [OCTET])
