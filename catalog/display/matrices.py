@@ -11,10 +11,10 @@ import numpy as np
 
 from catalog import InputError, Irrep, NotFoundError, Representation
 from catalog.display.csv import print_csv
+from catalog.display.irreps import irrep_properties
 from catalog.display.json import irrep_json, print_json, print_json_lists
 from catalog.display.tables import print_card, print_lines, row_format, started, table_lines
 from catalog.su3.arrays import STATE, Labels, States, state_table
-from catalog.su3.irreps.irrep import properties
 from catalog.su3.irreps.labels import fraction_text
 from catalog.su3.matrices.exact import entries_in_chunks
 from catalog.su3.matrices.operators import NAMES, matrix_name
@@ -54,7 +54,7 @@ def print_irrep(irrep: Irrep, everything: bool) -> None:
     print_card(
         {
             "irrep": f"{irrep} = {irrep.name}",
-            **properties(irrep),
+            **irrep_properties(irrep),
             "angular momenta L": _angular_momenta_text(irrep, everything),
             "matrices": " ".join(NAMES),
         }

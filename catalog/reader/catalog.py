@@ -1,7 +1,7 @@
 """Looking irreps, states and couplings up in a catalog."""
 
+import weakref
 from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
 from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -147,9 +147,15 @@ class Catalog:
         basis: str | None = None,
         convention: str | None = None,
     ) -> None:
-        self._signs = SignChoice.of(convention, basis).for_every_result()
-        self._folder = folder_or_archive(path)
+        signs = SignChoice.of(convention, basis).for_every_result()
+        self._open(folder_or_archive(path), signs)
+
+    def _open(self, folder: Folder, signs: SignChoice) -> None:
+        self._folder = folder
+        self._signs = signs
         self._index = Index(self._folder)
+        # SQLAlchemy's cycles would keep the copy of an archive's index until they are collected.
+        weakref.finalize(self, _let_go, self._index, self._folder)
         self._index.check()
 
     @property
@@ -756,9 +762,8 @@ class Catalog:
         >>> len(cat)
         15
         """
-        self._index.close()
-        if isinstance(self._folder, Archive):
-            self._folder.discard_index_copy()
+        vars(self).pop("engine", None)  # whose url may name that copy
+        _let_go(self._index, self._folder)
 
     def __enter__(self) -> Self:
         return self
@@ -766,9 +771,12 @@ class Catalog:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        convention, basis = self._signs
-        return partial(Catalog, basis=basis, convention=convention), (self.path,)
+    def __getstate__(self) -> tuple[Folder, SignChoice]:
+        self._index.check()  # so that an archive has a copy of its index, to lend to workers
+        return self._folder, self._signs
+
+    def __setstate__(self, state: tuple[Folder, SignChoice]) -> None:
+        self._open(*state)
 
     def __repr__(self) -> str:
         info = self.info()
@@ -781,6 +789,12 @@ class Catalog:
 
     def _repr_html_(self) -> str:
         return html_table("SU(3) catalog", catalog_card(self.info()))
+
+
+def _let_go(index: Index, folder: Folder) -> None:
+    index.close()
+    if isinstance(folder, Archive):
+        folder.discard_index_copy()
 
 
 def folder_of(cat: Catalog) -> Folder:

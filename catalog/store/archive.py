@@ -11,13 +11,17 @@ import shutil
 import stat
 import struct
 import tempfile
-import weakref
+import threading
+import time
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from multiprocessing.util import Finalize
 from pathlib import Path
 from typing import IO, Any, NamedTuple
+from weakref import WeakValueDictionary
 
 from cachetools import LRUCache, cached
 
@@ -36,7 +40,7 @@ from catalog.store.folder import (
     is_litter,
     refuse_newer,
 )
-from catalog.text import format_size
+from catalog.text import format_size, printable
 
 # zipfile bounds the output of these two methods only.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
@@ -52,8 +56,11 @@ _ZIP_ERRORS = (
     OverflowError,
 )
 _ENCRYPTED = 0b1  # among a member's flags
-# What precedes a member's data: a signature, and the lengths of the name and of the extra field.
-_LOCAL_HEADER = struct.Struct("<4s22xHH")
+_SIZES_FOLLOW = 0b1000  # the data, so that the header before it has none
+_IN_ZIP64_FIELD = 0xFFFFFFFF  # in place of a size
+# Of the header before a member's data: the flags, the method, the CRC and the two sizes.
+_LOCAL_HEADER = struct.Struct("<6xHH4xIII")
+_OTHER_ARCHIVE = re.compile(r".+\.(tar(\.\w+)?|t[gbx]z2?|7z|rar)", re.IGNORECASE)
 _CHUNK_BYTES = 2**20
 _ANY_FILE_BYTES = 2**18  # every entry allows a file of this size
 # An index is at most a few times as large as the files that it lists, and mostly far smaller.
@@ -71,12 +78,52 @@ GIVE_A_CATALOG = (
 _BY_ANOTHER_TOOL = "Unzip it with another tool, such as 7-Zip, and unpack the folder that gives"
 
 
-class _Listing(NamedTuple):
-    """The files of the catalog in a zip, by their paths inside that catalog."""
+class _CurrentFile(threading.local):
+    """The file under a `ZipFile` that outlives it. Each read sets its own thread's open `file`.
 
+    Listing a zip's members takes a hundred times as long as reading one, so the `ZipFile` is kept.
+    An open file is not, since Windows could not replace it, and forks would share its position.
+    """
+
+    file: IO[bytes]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.file, name)
+
+
+class _Listing(NamedTuple):
+    """An open zip, and the files of the catalog in it, by their paths inside that catalog."""
+
+    zip_file: zipfile.ZipFile
+    current: _CurrentFile
     members: dict[str, zipfile.ZipInfo]
     largest_index: int  # that the entries' files allow
     identity: object  # of the zip, which changes when that is replaced
+
+
+@dataclass(frozen=True)
+class _IndexCopy:
+    """An archive's index in the system's temporary folder.
+
+    The file lives as long as this object does in the process `owner`. Pickled, it lends the file to
+    another process, which then needs no copy of its own.
+    """
+
+    path: Path
+    identity: object  # of the zip
+    owner: int
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def serves(self, listing: _Listing) -> bool:
+        return self.identity == listing.identity and os.path.exists(self)  # noqa: PTH110 - never raises
+
+
+# The copies that this process has, by the identities of their zips.
+_index_copies: WeakValueDictionary[object, _IndexCopy] = WeakValueDictionary()
+# A worker that cannot reach the copy that it was lent keeps its own for the next tasks.
+_copies_for_tasks: dict[Path, _IndexCopy] = {}
 
 
 class UnreadableMemberError(Exception):
@@ -95,8 +142,7 @@ class Archive(Folder):
     `stand_in` says why.
     """
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Archive, (self.root, self.shown)  # without the copy of the index
+    _index_copy: _IndexCopy | None = None
 
     @property
     def remedy(self) -> str:
@@ -127,11 +173,11 @@ class Archive(Folder):
 
     def sizes(self) -> dict[str, int]:
         """Return the size of every file."""
-        with self._opened() as (_, listing):
+        with self._opened() as listing:
             return {name: member.file_size for name, member in listing.members.items()}
 
     def size_of(self, name: str) -> int | None:
-        with self._opened() as (_, listing):
+        with self._opened() as listing:
             return listing.members[name].file_size if name in listing.members else None
 
     def head(self, name: str, size: int = 100) -> bytes:
@@ -153,7 +199,7 @@ class Archive(Folder):
         return False  # no writer is ever at work in an archive
 
     def is_catalog(self) -> bool:
-        with self._opened() as (_, listing):
+        with self._opened() as listing:
             return bool(listing.members)
 
     def require_catalog(self) -> None:
@@ -163,29 +209,37 @@ class Archive(Folder):
                 f"{GIVE_A_CATALOG}"
             )
 
-    def index_file(self) -> Path:
+    def index_file(self) -> os.PathLike[str]:
         """Return a private copy of the index, since SQLite reads only whole files.
 
-        It is made at the first call, and again if the zip was replaced or the copy is gone.
+        The file stays for as long as the result is held, whatever other threads do. A process makes
+        one copy, and another only if the zip was replaced or the copy is gone.
         """
-        with self._opened() as (file, listing):
-            copy: _IndexCopy | None = vars(self).get("_index_copy")
-            if copy is None or copy.identity != listing.identity or not copy.path.exists():
-                copy = vars(self)["_index_copy"] = _IndexCopy(_index_chunks(file, listing), listing)
-        return copy.path
+        held = self._index_copy
+        with self._opened() as listing:
+            if held is not None and held.serves(listing):
+                return held
+            copy = _index_copies.get(listing.identity)
+            if copy is None or not copy.serves(listing):
+                copy = _index_copies[listing.identity] = _copy_index(listing)
+        if held is not None and held.owner != os.getpid():
+            _copies_for_tasks[self.root] = copy
+        self._index_copy = copy
+        return copy
 
     def discard_index_copy(self) -> None:
-        vars(self).pop("_index_copy", None)
+        """Let go of the copy of the index, which is deleted unless something else holds it."""
+        self._index_copy = None
 
     def read(self, name: str, size: int) -> bytes:
         """Read up to `size` bytes of a file; none if there is no such file."""
-        with self._opened() as (file, listing):
+        with self._opened() as listing:
             if name not in listing.members:
                 return b""
-            return b"".join(_chunks(file, listing.members[name], size))
+            return b"".join(_chunks(listing.zip_file, listing.members[name], size))
 
     @contextmanager
-    def _opened(self) -> Iterator[tuple[IO[bytes], _Listing]]:
+    def _opened(self) -> Iterator[_Listing]:
         with files.os_errors("read", self):
             try:
                 file = self.root.open("rb")
@@ -195,42 +249,13 @@ class Archive(Folder):
                 status = os.fstat(file.fileno())
                 times = status.st_mtime_ns, status.st_ctime_ns
                 identity = self.root, status.st_ino, status.st_size, times
-                yield file, _listing_of(identity, file, self.shown)
+                listing = _listing_of(identity, file, self.shown)
+                listing.current.file = file
+                yield listing
 
 
-class _IndexCopy:
-    """An archive's index in the system's temporary folder, for as long as this object lives."""
-
-    def __init__(self, chunks: Iterable[bytes], listing: _Listing) -> None:
-        self.identity = listing.identity
-        try:
-            folder = Path(tempfile.gettempdir())
-            files.clear_abandoned(folder)  # the copies of killed processes
-            with files.temporary_in(folder) as unused:
-                self.path = unused
-            self.path.touch(0o600, exist_ok=False)
-            let_owner_write(self.path)
-            delete = weakref.finalize(self, _delete_own, self.path, os.getpid())
-            with ExitStack() as on_failure, self.path.open("wb") as copy:
-                on_failure.callback(delete)
-                copy.writelines(chunks)
-                copy.flush()
-                on_failure.pop_all()
-        except OSError as error:
-            raise StorageError(
-                f"Cannot copy the archive's index to the temporary folder: {error}. "
-                "Set TMPDIR to a folder with room for it, or unpack the archive"
-            ) from error
-
-
-def _delete_own(path: Path, owner: int) -> None:
-    if os.getpid() == owner:  # a forked child leaves its parent's copy alone
-        with suppress(OSError):
-            path.unlink()
-
-
-def _index_chunks(file: IO[bytes], listing: _Listing) -> Iterator[bytes]:
-    """Yield the bytes of a zip's index. A `DamagedError` gives the cause alone."""
+def _copy_index(listing: _Listing) -> _IndexCopy:
+    """Copy a zip's index to the temporary folder. A `DamagedError` gives the cause alone."""
     if INDEX not in listing.members:
         raise DamagedError("it is missing")
     member = listing.members[INDEX]
@@ -238,54 +263,122 @@ def _index_chunks(file: IO[bytes], listing: _Listing) -> Iterator[bytes]:
         size = format_size(member.file_size)
         raise DamagedError(f"with {size} it is larger than the files beside it allow")
     try:
-        yield from _chunks(file, member, member.file_size)
+        return _temporary_copy(_chunks(listing.zip_file, member, member.file_size), listing)
     except UnreadableMemberError as error:
         raise DamagedError(f"it is {error.state}") from error
+    except OSError as error:
+        raise StorageError(
+            f"Cannot copy the archive's index to the temporary folder: {error}. "
+            "Set TMPDIR to a folder with room for it, or unpack the archive"
+        ) from error
 
 
-def _chunks(file: IO[bytes], member: zipfile.ZipInfo, size: int) -> Iterator[bytes]:
+def _temporary_copy(chunks: Iterable[bytes], listing: _Listing) -> _IndexCopy:
+    folder = Path(tempfile.gettempdir())
+    files.clear_abandoned(folder)  # the copies of killed processes
+    with files.temporary_in(folder) as unused:
+        copy = _IndexCopy(unused, listing.identity, os.getpid())
+    copy.path.touch(0o600, exist_ok=False)
+    # Unlike `weakref.finalize`, this runs when a pool's worker ends too, and never in a fork.
+    delete = Finalize(copy, _delete, (copy.path,), exitpriority=0)
+    try:
+        let_owner_write(copy.path)
+        with copy.path.open("wb") as file:
+            file.writelines(chunks)
+    except BaseException:
+        delete()
+        raise
+    return copy
+
+
+def _delete(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+def _chunks(zip_file: zipfile.ZipFile, member: zipfile.ZipInfo, size: int) -> Iterator[bytes]:
     """Yield the first `size` bytes of a member. Its checksum is tested when its end is reached."""
     if member.flag_bits & _ENCRYPTED:
         raise UnreadableMemberError(_IS_ENCRYPTED, _BY_ANOTHER_TOOL)
     if member.compress_type not in _METHODS:
         raise UnreadableMemberError(_IS_COMPRESSED_OTHERWISE, _BY_ANOTHER_TOOL)
     try:
-        # `ZipFile.open` does the same, but only for the open file from which it read the list.
-        file.seek(member.header_offset)
-        signature, *lengths = _LOCAL_HEADER.unpack(file.read(_LOCAL_HEADER.size))
-        if signature != b"PK\x03\x04":
-            raise zipfile.BadZipFile("Bad magic number for file header")
-        file.seek(sum(lengths), os.SEEK_CUR)
-        with zipfile.ZipExtFile(file, "r", member) as content:
+        with _open_member(zip_file, member) as content:
             while size > 0 and (chunk := content.read(min(size, _CHUNK_BYTES))):
                 size -= len(chunk)
                 yield chunk
     except _ZIP_ERRORS as error:
-        raise UnreadableMemberError(f"damaged ({error})", "Copy it again") from error
+        raise UnreadableMemberError(f"damaged ({_words(error)})", "Copy it again") from error
+
+
+def _open_member(zip_file: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    """Open a member whose own header agrees with the zip's list. `zipfile` compares only names."""
+    file = zip_file.fp
+    assert file is not None
+    file.seek(member.header_offset)
+    flags, method, crc, *sizes = _LOCAL_HEADER.unpack(file.read(_LOCAL_HEADER.size))
+    pairs = [(method, member.compress_type), (flags & _ENCRYPTED, member.flag_bits & _ENCRYPTED)]
+    if not flags & _SIZES_FOLLOW:
+        pairs.append((crc, member.CRC))
+        if _IN_ZIP64_FIELD not in sizes:
+            pairs += zip(sizes, (member.compress_size, member.file_size), strict=True)
+    if any(own != listed for own, listed in pairs):
+        raise zipfile.BadZipFile("its two headers disagree")
+    return zip_file.open(member)
+
+
+def _words(error: Exception) -> str:
+    """Return the words of one of `zipfile`'s errors, which may quote a stranger's names."""
+    return printable(str(error).rstrip("."))
 
 
 def refusal_of(path: Path, cause: str, advice: str = PACK_AGAIN) -> DamagedError:
     return DamagedError(f"Refused {path}: {cause}. {advice}")
 
 
-@cached(LRUCache(_LISTINGS_CACHED), key=lambda identity, *_: identity, lock=CACHE_LOCK)
+# A fork may have caught another thread with the lock of a `ZipFile`, so a child makes its own.
+@cached(
+    LRUCache(_LISTINGS_CACHED), key=lambda identity, *_: (identity, os.getpid()), lock=CACHE_LOCK
+)
 def _listing_of(identity: object, file: IO[bytes], path: Path) -> _Listing:
     """Read the list of a zip's members, and refuse names and sizes that no catalog has."""
+    current = _CurrentFile()
+    current.file = file
     try:
-        with zipfile.ZipFile(file) as archive:
-            listed = archive.infolist()
+        zip_file = zipfile.ZipFile(current)
     except _ZIP_ERRORS as error:
         raise _no_zip(file, path, error) from error
-    refuse_newer(_format_version(file, listed), path)  # first: a newer layout may fail what follows
-    members = _catalog_members(listed, path)
+    refuse_newer(_format_version(zip_file), path)  # first: a newer layout may fail what follows
+    members = _catalog_members(zip_file.infolist(), path)
     stored = 0
+    looked_up = {members[INDEX]} if INDEX in members else set()
     for name, member in members.items():
         if entry := entry_of(name):
             if member.file_size > _ANY_FILE_BYTES and member.file_size > entry.cost.largest_file:
                 raise refusal_of(path, f"{name} is larger than {entry} allows")
             stored += member.compress_size
+            looked_up.add(member)
+    _require_sound_headers(zip_file, looked_up, path)
     stored = min(stored, os.fstat(file.fileno()).st_size)  # whatever the members claim
-    return _Listing(members, _ANY_INDEX_BYTES + _INDEX_BYTES_PER_FILE_BYTE * stored, identity)
+    largest_index = _ANY_INDEX_BYTES + _INDEX_BYTES_PER_FILE_BYTE * stored
+    return _Listing(zip_file, current, members, largest_index, identity)
+
+
+def _require_sound_headers(
+    zip_file: zipfile.ZipFile, looked_up: Container[zipfile.ZipInfo], path: Path
+) -> None:
+    """Compare the two headers of each member, but for those that are checked when `looked_up`.
+
+    No checksum covers a name, and a licence whose name is damaged would never be read or missed.
+    """
+    for member in zip_file.infolist():
+        if member not in looked_up:
+            try:
+                with suppress(RuntimeError):  # the headers agree, on a cipher or a method
+                    _open_member(zip_file, member).close()
+            except _ZIP_ERRORS as error:
+                cause = f"its member {member.filename!r} is damaged ({_words(error)})"
+                raise refusal_of(path, cause, "Copy it again") from error
 
 
 def _no_zip(file: IO[bytes], path: Path, error: Exception) -> DamagedError:
@@ -293,18 +386,21 @@ def _no_zip(file: IO[bytes], path: Path, error: Exception) -> DamagedError:
     start = file.read(100)
     if pointer := files.pointer_in(start):
         return DamagedError(f"Refused {path}: it is {pointer}")
-    if start and not start.startswith(b"PK"):
-        advice = "If it is another kind of archive, extract it and unpack the folder that gives"
-        return refusal_of(path, "it is no zip", advice)
-    return refusal_of(path, f"it is truncated or damaged ({error})", "Copy it again")
+    if not start or start.startswith(b"PK"):
+        return refusal_of(path, f"it is truncated or damaged ({_words(error)})", "Copy it again")
+    if _OTHER_ARCHIVE.fullmatch(path.name):
+        advice = "Extract it, and give the catalog's folder in its place"
+        return refusal_of(path, "it is no zip, and only a zip can be read as it is", advice)
+    advice = "If it is another kind of archive, extract it and give the catalog's folder"
+    return refusal_of(path, "it is no zip", advice)
 
 
-def _format_version(file: IO[bytes], listed: list[zipfile.ZipInfo]) -> int | None:
+def _format_version(zip_file: zipfile.ZipFile) -> int | None:
     """Return the format version of the first index in a zip that can be read."""
-    for member in listed:
+    for member in zip_file.infolist():
         if member.filename.endswith(INDEX) and _file_name(member.filename) == INDEX:
             with suppress(UnreadableMemberError):
-                return index_version(b"".join(_chunks(file, member, 100)))
+                return index_version(b"".join(_chunks(zip_file, member, 100)))
     return None
 
 
@@ -326,16 +422,33 @@ def _catalog_members(listed: list[zipfile.ZipInfo], path: Path) -> dict[str, zip
         if name in members:
             raise refusal_of(path, f"it holds {name!r} twice")
         members[name] = member
-    for mark in (CHECKSUMS, INDEX):
-        if roots := [name.removesuffix(mark) for name in members if _file_name(name) == mark]:
-            root = only_root(path, roots)
-            return {n.removeprefix(root): m for n, m in members.items() if n.startswith(root)}
-    return {}
+    if not (roots := _catalog_roots(members)):
+        return {}
+    root = only_root(path, roots)
+    return {name.removeprefix(root): m for name, m in members.items() if name.startswith(root)}
+
+
+def _catalog_roots(names: Collection[str]) -> list[str]:
+    """Find the folders that hold a catalog. A paper's other files may have a SHA256SUMS too."""
+    hashed, indexed = (
+        {name.removesuffix(mark) for name in names if _file_name(name) == mark}
+        for mark in (CHECKSUMS, INDEX)
+    )
+    marked = hashed | indexed
+    if len(marked) < 2:
+        return list(marked)
+    entry_paths = ("/".join(name.split("/")[-3:]) for name in names)
+    filled = {
+        name.removesuffix(file)
+        for name, file in zip(names, entry_paths, strict=True)
+        if entry_of(file)
+    }
+    return list(marked & filled or hashed & indexed or hashed or indexed)
 
 
 def only_root(path: Path, roots: list[str]) -> str:
     if len(roots) > 1:
-        advice = f"Unpack their folders one by one, such as {max(roots) or '.'}"
+        advice = f"Unpack their folders one by one, such as {printable(max(roots)) or '.'}"
         raise refusal_of(path, f"it holds {len(roots)} catalogs", advice)
     return roots[0]
 
@@ -347,13 +460,19 @@ def folder_or_archive(path: PathLike | None) -> Folder:
 
 
 def is_meant_as_zip(place: Folder) -> bool:
-    """Whether it is a zip, whole or not. A damaged one is known by its name or its first bytes."""
+    """Tell whether it is a zip, whole or not, or another archive that is given in a zip's place.
+
+    A damaged zip is known by its name or its first bytes.
+    """
     with files.os_errors("read", place):
         is_named_so = place.root.suffix.lower() == ".zip"
         if not place.root.is_file():
             return is_named_so and not place.root.exists()
         return (
-            is_named_so or files.start_of(place.root, 2) == b"PK" or zipfile.is_zipfile(place.root)
+            is_named_so
+            or _OTHER_ARCHIVE.fullmatch(place.root.name) is not None
+            or files.start_of(place.root, 2) == b"PK"
+            or zipfile.is_zipfile(place.root)
         )
 
 
@@ -396,8 +515,8 @@ def write_archive(
 
 
 def _member(name: str, size: int, method: int = zipfile.ZIP_DEFLATED) -> zipfile.ZipInfo:
-    """Describe a member with no date, so that equal catalogs pack alike."""
-    member = zipfile.ZipInfo(name)
+    """Describe a member that has the time of packing, so that rsync sees a newer one as newer."""
+    member = zipfile.ZipInfo(name, time.localtime()[:6])
     member.compress_type = method
     member.external_attr = (stat.S_IFREG | 0o664) << 16  # the Unix mode, in the upper half
     member.file_size = size  # from which zipfile decides on ZIP64

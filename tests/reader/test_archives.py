@@ -1,12 +1,17 @@
 """A zip archive, opened like a folder."""
 
 import gc
+import io
 import os
 import pickle
 import random
 import shutil
 import struct
+import subprocess
+import sys
 import tempfile
+import threading
+import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -22,13 +27,15 @@ from catalog import (
     NotFoundError,
     StorageError,
     VersionError,
+    audit,
     build,
     couple,
     generate,
     pack,
+    unpack,
 )
 from tests.pipeline.forgery import zipped
-from tests.support import REFERENCE, file_of, flip, posix, python, snapshot
+from tests.support import ENVIRONMENT, REFERENCE, file_of, flip, posix, python, snapshot
 
 OCTET = file_of(1, 1)
 
@@ -86,6 +93,30 @@ def test_a_folder_zipped_by_hand_opens_under_any_name(folder):
     Path("mail/__MACOSX/SHA256SUMS").write_text("x")
     cat = Catalog(Path(shutil.make_archive("sent", "zip", "mail")).rename("download"))
     assert len(cat) == 15 and cat[1, 2] == generate(1, 2)
+
+
+@pytest.mark.parametrize("theirs", ["SHA256SUMS", "figures/SHA256SUMS", "fits/index.sqlite"])
+def test_a_papers_own_list_of_hashes_is_no_second_catalog(members, theirs):
+    supplement = {f"data/su3/{name}": content for name, content in members.items()}
+    sent = zipped(supplement | {theirs: b"0" * 64 + b"  figure.pdf\n", "figure.pdf": b"%PDF"})
+    assert Catalog(sent)["8"] == generate("8") and audit(sent, jobs=1).ok
+    assert len(unpack(sent, "mine", jobs=1)) == 3
+
+
+@pytest.mark.parametrize("kind", ["gztar", "tar", "xztar"])
+def test_a_tar_archive_is_told_to_be_extracted(built, kind):
+    sent = shutil.make_archive("sent", kind, built)
+    for use in (Catalog, audit, lambda path: unpack(path, "mine")):
+        with pytest.raises(DamagedError, match=r"sent\.tar.*only a zip.*Extract it"):
+            use(sent)
+
+
+def test_members_have_the_time_of_packing(built):
+    before = time.time()
+    pack("new.zip", built, irreps=["8"])
+    with zipfile.ZipFile("new.zip") as opened:
+        times = [time.mktime((*member.date_time, 0, 0, -1)) for member in opened.infolist()]
+    assert before - 2 <= min(times) <= max(times) <= time.time()  # a zip counts even seconds
 
 
 def test_an_archive_needs_no_list_of_hashes_to_be_read(members):
@@ -170,6 +201,83 @@ def test_an_archive_and_its_irreps_go_to_other_processes_and_threads(archive):
         assert all(threads.map(lambda irrep: cat[irrep] == generate(irrep), [*cat] * 10))
 
 
+POOL = """
+import multiprocessing, os, sys, tempfile
+from catalog import Catalog
+
+def task(cat):
+    return cat["8"].dim, os.listdir(tempfile.gettempdir())
+
+if __name__ == "__main__":
+    with multiprocessing.get_context(sys.argv[1]).Pool(2) as pool:  # which kills its workers
+        cat = Catalog("few.zip")
+        cat.close()
+        results = pool.map(task, [cat] * 12, chunksize=1)
+    copies = {name for _, names in results for name in names if "su3cat" in name}
+    print({dim for dim, _ in results}, len(copies))
+"""
+
+
+@pytest.mark.parametrize("start", [pytest.param("fork", marks=posix), "spawn"])
+def test_a_pool_shares_one_copy_of_the_index_and_leaves_none(archive, temporary_folder, start):
+    Path("pool.py").write_text(POOL)
+    environment = ENVIRONMENT | {"TMPDIR": str(temporary_folder)}
+    command = [sys.executable, "pool.py", start]
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
+    assert result.stdout == "{8} 1\n", result.stderr
+    assert not list(temporary_folder.iterdir())
+
+
+def test_a_worker_on_another_node_copies_the_index_once_for_all_tasks(archive, temporary_folder):
+    with Catalog(archive) as cat:  # its copy goes, and so is out of the worker's reach
+        Path("task").write_bytes(pickle.dumps(cat))
+    code = """
+import os, pickle, sys, tempfile
+tempfile.tempdir = sys.argv[1]
+copies = set()
+for _ in range(3):
+    with pickle.load(open("task", "rb")) as cat:
+        copies.update(os.listdir(sys.argv[1]))
+print(len(cat), len(copies))
+"""
+    assert python(code, temporary_folder).stdout == "3 1\n"
+    assert not list(temporary_folder.iterdir())
+
+
+def test_catalogs_of_one_archive_share_a_copy_until_the_last_one_goes(archive, temporary_folder):
+    first, second = Catalog(archive), Catalog(archive)
+    [copy] = temporary_folder.iterdir()
+    first.close()
+    assert len(second) == 3 and list(temporary_folder.iterdir()) == [copy]
+    del second
+    assert not copy.exists()
+
+
+@pytest.mark.parametrize("disturbance", [pytest.param("replacing", marks=posix), "closing"])
+def test_threads_read_on_while_an_archive_is_replaced_or_closed(archive, disturbance):
+    cat = Catalog(archive)
+    is_over = threading.Event()
+
+    def read():
+        while not is_over.is_set():
+            assert cat["8"].dim == 8 and len(cat.states()) == 26
+            with cat.engine.connect() as connection:
+                assert connection.exec_driver_sql("SELECT count(*) FROM irreps").scalar() == 3
+
+    with ThreadPoolExecutor(4) as threads:
+        readers = [threads.submit(read) for _ in range(4)]
+        try:
+            for _ in range(150):
+                if disturbance == "closing":
+                    cat.close()
+                else:
+                    Path(shutil.copy(archive, "equal.zip")).replace(archive)
+                time.sleep(0.001)
+        finally:
+            is_over.set()
+    assert [reader.exception() for reader in readers] == [None] * 4
+
+
 def test_advice_on_an_archive_starts_with_unpacking_it(archive):
     with pytest.raises(NotFoundError, match=r"unpack few\.zip, and then su3cat build --irrep 2,2$"):
         Catalog(archive)["27"]
@@ -216,7 +324,7 @@ def link(name):
         ({link("irreps/003"): b"elsewhere"}, "symbolic link"),
         ({"./" + OCTET: b""}, "twice"),
         ({OCTET: bytes(10**6)}, r"larger than \(1,1\) allows"),
-        ({"second/SHA256SUMS": b""}, "2 catalogs"),
+        ({"second/SHA256SUMS": b"", f"second/{OCTET}": b""}, "2 catalogs"),
     ],
 )
 def test_opening_applies_the_rules_of_unpack(members, change, words):
@@ -236,6 +344,45 @@ def test_a_damaged_member_is_named_and_the_others_stay_readable(archive):
     with pytest.raises(DamagedError, match=r"p1q1\.h5: it is damaged \(Bad CRC.*Copy the archive"):
         cat["8"]
     assert cat["3"] == generate("3")
+
+
+@pytest.mark.parametrize(
+    ("header", "offset"),
+    [
+        *((b"PK\x01\x02", offset) for offset in (10, 16, 20, 24, 46, 52)),
+        *((b"PK\x03\x04", offset) for offset in (8, 14, 18, 22, 30, 36)),
+    ],
+)
+def test_a_licence_whose_two_headers_disagree_is_never_lost_silently(folder, header, offset):
+    """The offsets are those of the method, the CRC, the two sizes, and the two ends of the name."""
+    (folder / "LICENSE").write_text("CC BY 4.0")
+    pack("sent.zip", folder, irreps=["8"])
+    content = Path("sent.zip").read_bytes()
+    name = (content.rindex if header == b"PK\x01\x02" else content.index)(b"LICENSE")
+    flip(Path("sent.zip"), content.rindex(header, 0, name) + offset, 0x02)
+    for use in (audit, lambda path: unpack(path, "mine"), lambda path: pack("again.zip", path)):
+        with pytest.raises(DamagedError, match=r"member '.ICENS.' is damaged.*Copy it again"):
+            use("sent.zip")
+
+
+def test_a_zip_that_was_written_as_a_stream_or_with_zip64_opens(members):
+    class Pipe(io.BytesIO):
+        def seek(self, *where):
+            raise OSError
+
+    for target, is_zip64 in ((Pipe(), False), (io.BytesIO(), True)):
+        with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as sent:
+            for name, content in members.items():
+                with sent.open(name, "w", force_zip64=is_zip64) as member:
+                    member.write(content)
+        Path("sent.zip").write_bytes(target.getvalue())
+        assert Catalog("sent.zip")["8"] == generate("8")
+
+
+def test_a_strangers_names_do_not_reach_the_terminal_raw(members):
+    second = {f"\x1b[2J/{name}": content for name, content in members.items()}
+    with pytest.raises(DamagedError, match=r"2 catalogs.*such as \\x1b\[2J/$"):
+        Catalog(zipped(members | second))
 
 
 def test_a_member_with_other_bytes_fails_its_hash(members):

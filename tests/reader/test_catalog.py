@@ -26,7 +26,6 @@ from catalog import (
     audit,
     build,
     generate,
-    limits,
 )
 from catalog.reader.state_queries import computed_states
 from catalog.store.h5 import stored
@@ -38,7 +37,7 @@ EVERY_STATE = np.concatenate([generate(i.p, i.q).states for i in irreps_up_to(4)
 
 def test_lookups_come_from_the_files_and_the_index(built, monkeypatch):
     expected = generate(2, 1)
-    monkeypatch.delattr(generators, "_Formulas")
+    monkeypatch.delattr(generators, "Formulas")
     with Catalog(built) as cat:
         assert cat[2, 1] == cat["15"] == cat[Irrep(2, 1)] == cat[15] == expected
         assert (list(cat), len(cat)) == (irreps_up_to(4), 15)
@@ -139,7 +138,7 @@ def test_every_state_is_found_by_its_labels(built):
 
 
 def test_a_result_over_the_limit_is_refused_but_streams(built, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_BYTES", 1000)
+    monkeypatch.setenv("SU3_MAX_GB", "1e-6")
     monkeypatch.setattr("catalog.reader.state_queries._STATES_PER_CHUNK", 10)
     cat = Catalog(built)
     for filters in ({}, {"s": 1}):

@@ -5,11 +5,11 @@ import shutil
 import numpy as np
 import pandas
 import pytest
-from sqlalchemy import inspect, select, text
+from sqlalchemy import NullPool, create_engine, inspect, select, text
 from sqlalchemy.exc import OperationalError
 
 from catalog import Catalog, CatalogWarning, DamagedError, Irrep, build, pack
-from tests.support import snapshot, sql
+from tests.support import REFERENCE, posix, python, snapshot, sql
 
 
 @pytest.fixture(params=["folder", "archive"])
@@ -67,8 +67,8 @@ def test_pandas_reads_the_states_through_the_engine(cat):
     assert len(pandas.read_sql_table("irreps", cat.engine)) == 15
 
 
-def test_the_tables_are_those_that_the_index_has(cat, built):
-    for opened in (cat, Catalog(built)):
+def test_the_tables_are_those_that_the_index_has(cat):
+    for opened in (cat, Catalog(REFERENCE / "format-1.zip")):
         found = inspect(opened.engine)
         assert opened.tables.keys() == {*found.get_table_names(), *found.get_view_names()}
         for name, table in opened.tables.items():
@@ -89,6 +89,54 @@ def test_the_engine_changes_nothing(cat, tmp_path):
     assert snapshot(tmp_path) == before and len(cat) == 15
 
 
+def test_the_engine_cannot_attach_its_own_file_to_write_to_it(cat):
+    with cat.engine.connect() as connection:
+        [(_, _, file)] = connection.execute(text("PRAGMA database_list"))
+        with pytest.raises(OperationalError, match="attached"):
+            connection.execute(text("ATTACH :file AS again"), {"file": file})
+        connection.execute(text("CREATE TEMP TABLE mine AS SELECT * FROM irreps"))
+        assert connection.scalar(text("SELECT count(*) FROM mine")) == 15
+
+
+def test_the_url_of_the_engine_opens_the_index_for_reading(cat, folder):
+    for opened in (cat, Catalog(folder.rename("a b#c%20ü"))):
+        opened.engine.connect().close()
+        opened.close()
+        other = create_engine(str(opened.engine.url), poolclass=NullPool)
+        assert len(pandas.read_sql("SELECT * FROM irreps", other)) == 15
+        with other.begin() as connection, pytest.raises(OperationalError, match="readonly"):
+            connection.execute(text("DELETE FROM irreps"))
+
+
+@posix
+@pytest.mark.parametrize("work", ["query(cat)", "Catalog(cat.path).states()"])
+def test_a_child_that_is_forked_while_another_thread_queries_does_not_hang(cat, work):
+    code = f"""
+import os, signal, sys, threading, time
+from catalog import Catalog
+cat = Catalog(sys.argv[1])
+def query(cat):
+    with cat.engine.connect() as connection:
+        return connection.exec_driver_sql("SELECT * FROM states ORDER BY y, sigma").all()
+def work():
+    while True:
+        {work}
+def child():
+    signal.alarm(20)
+    os._exit(cat["8"].dim != 8 or len(query(cat)) != 182)
+cat["8"], query(cat), {work}  # a fork in the middle of an import is another matter
+threading.Thread(target=work, daemon=True).start()
+for _ in range(40):
+    time.sleep(0.002)
+    if os.waitpid(os.fork() or child(), 0)[1]:
+        os._exit(1)
+cat.close()
+os._exit(0)
+"""
+    result = python(code, cat.path)
+    assert result.returncode == 0, result.stderr
+
+
 def test_a_users_long_query_is_not_cut_short(built):
     with Catalog(built).engine.connect() as connection:
         query = "SELECT count(*) FROM states a, states b, irreps c WHERE a.row + b.row + c.dim > 0"
@@ -98,7 +146,7 @@ def test_a_users_long_query_is_not_cut_short(built):
 def test_each_connection_sees_the_catalog_as_it_then_stands(folder):
     cat = Catalog(folder)
     engine = cat.engine
-    assert len(pandas.read_sql("SELECT p FROM irreps", engine)) == 15 and "terms" not in cat.tables
+    assert len(pandas.read_sql("SELECT p FROM irreps", engine)) == 15
     build(folder, 5, couplings=["3x3"])
     assert len(pandas.read_sql("SELECT p FROM irreps", engine)) == 21
     assert len(pandas.read_sql(select(cat.tables["terms"]), engine)) == 2

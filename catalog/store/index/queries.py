@@ -10,12 +10,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import partial
-from itertools import chain, groupby, product
+from functools import cache, partial
+from itertools import chain, pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, func, select, text
+from sqlalchemy import ColumnElement, Connection, Executable, bindparam, func, select, text, tuple_
 from sqlalchemy import Engine as Engine  # these two for the annotations of `Catalog`
 from sqlalchemy import Table as Table
 
@@ -25,50 +25,64 @@ from catalog.store import entry_files
 from catalog.store.entries import KINDS, CouplingEntry, Entry, IrrepEntry, Record, Records, of_kind
 from catalog.store.folder import INDEX, Folder
 from catalog.store.index import database, schema
-from catalog.store.index.database import Statement
+from catalog.store.index.database import fetch
 from catalog.store.inventory import not_held
 from catalog.su3.arrays import Ints
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.products import multiplicity
 from catalog.su3.matrices.bases import Multiplets, are_genuine, count_multiplets
+from catalog.text import printable
 
-_IRREPS_PER_QUERY = 16
+_MULTIPLETS_PER_QUERY = 2**13
 _STEPS_PER_BYTE_CHECKED = 64  # SQLite's own check takes two or three
 
 T = TypeVar("T")
 
 
-def _select_multiplets(one_p: bool, by_spin: bool, by_hypercharge: bool) -> Statement:
-    """Select the multiplets in a range of p and q, and perhaps of one spin or hypercharge."""
+@cache
+def _select_multiplets(by_label: bool, by_spin: bool, by_hypercharge: bool) -> Executable:
+    """Select the multiplets of a run of irreps, and perhaps of one spin or hypercharge.
+
+    `by_label` searches the index of labels, which serves a hypercharge across many irreps.
+    Otherwise each listed irrep is looked up by its key.
+    """
     p, q, two_s, three_y, _ = schema.multiplets.c
-    query = select(schema.multiplets).where(q.between(bindparam("q_from"), bindparam("q_to")))
-    if one_p:
-        query = query.where(p == bindparam("p_from"))
-    else:  # adding 0 keeps the planner on the index by label
-        query = query.where((p + 0).between(bindparam("p_from"), bindparam("p_to")))
+    if by_label:  # adding 0 keeps the planner on that index
+        query = select(schema.multiplets).where(*_in_run(p + 0, q + 0))
+    else:
+        listed = schema.irreps.c.p, schema.irreps.c.q
+        irreps = select(*listed).where(*_in_run(*listed))
+        query = select(schema.multiplets).where(tuple_(p, q).in_(irreps))
     if by_spin:
         query = query.where(two_s == bindparam("two_s"))
     if by_hypercharge:
         query = query.where(three_y == bindparam("three_y"))
-    return Statement(query)
+    return query
 
 
-def _select_of_entry(table: Table, kind: type[Entry]) -> Statement:
-    return Statement(select(table).where(*schema.has_key(table, kind)))
+def _in_run(p: ColumnElement[int], q: ColumnElement[int]) -> list[ColumnElement[bool]]:
+    """Return the conditions that an irrep lies in a sorted run, and within its q and its p+q."""
+    return [
+        tuple_(p, q) >= tuple_(bindparam("first_p"), bindparam("first_q")),
+        tuple_(p, q) <= tuple_(bindparam("last_p"), bindparam("last_q")),
+        q.between(bindparam("least_q"), bindparam("most_q")),
+        p + q <= bindparam("level"),
+    ]
+
+
+def _select_of_entry(table: Table, kind: type[Entry]) -> Executable:
+    return select(table).where(*schema.has_key(table, kind))
 
 
 # Each statement names its columns, so that a table that has lost one is an error.
-_VERSION = Statement(text("PRAGMA user_version"))
-_SEAL = Statement(select(schema.seal))
+_VERSION = text("PRAGMA user_version")
+_SEAL = select(schema.seal)
 _ENTRY = {kind: _select_of_entry(schema.table_of(kind), kind) for kind in KINDS}
 _ENTRIES = {
-    kind: Statement(select(schema.table_of(kind)).order_by(*schema.table_of(kind).primary_key))
+    kind: select(schema.table_of(kind)).order_by(*schema.table_of(kind).primary_key)
     for kind in KINDS
 }
-_MULTIPLETS = {shape: _select_multiplets(*shape) for shape in product((False, True), repeat=3)}
-_TERMS_BY_IRREP = Statement(
-    select(schema.coupling_terms).filter_by(p=bindparam("p"), q=bindparam("q"))
-)
+_TERMS_BY_IRREP = select(schema.coupling_terms).filter_by(p=bindparam("p"), q=bindparam("q"))
 
 
 class Listing(NamedTuple):
@@ -80,7 +94,7 @@ class Listing(NamedTuple):
 
 
 def format_version(connection: Connection) -> int:
-    [(version,)] = _VERSION.run(connection)
+    [(version,)] = fetch(connection, _VERSION)
     return int(version)
 
 
@@ -88,11 +102,11 @@ def entry_rows(connection: Connection) -> list[tuple[type[Entry], schema.Row]]:
     """Fetch the row of every entry, with its kind, in the order of the seal."""
     version = format_version(connection)
     kinds = [kind for kind in KINDS if version >= kind.FORMAT]
-    return [(kind, row) for kind in kinds for row in _ENTRIES[kind].run(connection)]
+    return [(kind, row) for kind in kinds for row in fetch(connection, _ENTRIES[kind])]
 
 
 def _stored_seal(connection: Connection) -> object:
-    rows = _SEAL.run(connection)
+    rows = fetch(connection, _SEAL)
     return rows[0][0] if len(rows) == 1 else None
 
 
@@ -118,13 +132,16 @@ class Index:
         self._listing: Listing | None = None
 
     def _ask(self, question: Callable[[Connection], T]) -> T:
-        if self._folder.format_version() is None:
-            self._folder.require_catalog()
-            raise self._folder.damaged(INDEX, self._folder.index_fault())
         try:
             return self._reader.ask(question)
-        except DamagedError as cause:
-            raise self._folder.damaged(INDEX, cause) from cause
+        except (DamagedError, StorageError) as error:
+            failure = error
+        if self._folder.format_version() is None:  # which explains any other failure
+            self._folder.require_catalog()
+            raise self._folder.damaged(INDEX, self._folder.index_fault())
+        if isinstance(failure, DamagedError):
+            raise self._folder.damaged(INDEX, failure) from failure
+        raise failure
 
     def close(self) -> None:
         self._reader.close()
@@ -145,7 +162,7 @@ class Index:
             with os_errors("read", self._folder):
                 return database.connect(self._folder.index_file())
 
-        return database.engine(connect)
+        return database.engine(connect, self._ask(lambda _: self._folder.index_file()))
 
     def _require_sound_views(self, connection: Connection) -> None:
         self._listed(connection)
@@ -175,7 +192,7 @@ class Index:
 
         def question(connection: Connection) -> Record | None:
             if entry.FORMAT == 1 or format_version(connection) >= entry.FORMAT:
-                for row in _ENTRY[type(entry)].run(connection, **schema.key_of(entry)):
+                for row in fetch(connection, _ENTRY[type(entry)], schema.key_of(entry)):
                     record = schema.record_of(entry, row)
                     if isinstance(record.sha256, str):
                         return record
@@ -210,7 +227,7 @@ class Index:
             term = irrep.p, irrep.q
             if not stored:  # format 1 has no such table
                 return []
-            found = _TERMS_BY_IRREP.run(connection, p=irrep.p, q=irrep.q)
+            found = fetch(connection, _TERMS_BY_IRREP, {"p": irrep.p, "q": irrep.q})
             right = {}
             for entry in stored:
                 p1, q1, p2, q2 = entry.key
@@ -229,44 +246,55 @@ class Index:
 
         They come in batches of bounded size, by irrep and then by row.
         """
-        for batch in _batches(irreps, few_each=three_y is not None):
-            yield self._ask(partial(self._multiplets_if_listed, batch, two_s, three_y))
+        p = np.array([irrep.p for irrep in irreps], np.int64)
+        q = np.array([irrep.q for irrep in irreps], np.int64)
+        counts = count_multiplets(p, q, two_s, three_y)
+        # One search of the index of labels serves all irreps, and finds few multiplets in each.
+        batch = counts.cumsum() // _MULTIPLETS_PER_QUERY if three_y is None else np.zeros_like(p)
+        starts = np.flatnonzero(np.diff(batch, prepend=-1)).tolist()
+        for start, stop in pairwise([*starts, len(irreps)]):
+            wanted = _Wanted(p[start:stop], q[start:stop], two_s, three_y, counts[start:stop].sum())
+            yield self._ask(partial(self._multiplets_if_listed, wanted))
 
-    def _multiplets_if_listed(
-        self, irreps: list[Irrep], two_s: int | None, three_y: int | None, connection: Connection
-    ) -> Multiplets:
-        """Rows that are missing because their irrep was removed meanwhile are no damage."""
+    def _multiplets_if_listed(self, wanted: "_Wanted", connection: Connection) -> Multiplets:
+        """Fetch multiplets, and tell damage from an irrep that was removed meanwhile."""
         try:
-            return _multiplets(irreps, two_s, three_y, connection)
+            return _multiplets(wanted, connection)
         except DamagedError:
             records = self._listed(connection).records
-            for entry in map(IrrepEntry.of, irreps):
+            for entry in map(IrrepEntry, schema.rows_of((wanted.p, wanted.q))):
                 if entry not in records:
                     raise not_held(self._folder, entry, records) from None
             raise
 
 
-def _multiplets(
-    irreps: list[Irrep], two_s: int | None, three_y: int | None, connection: Connection
-) -> Multiplets:
-    p, q = np.array([(irrep.p, irrep.q) for irrep in irreps]).T
-    first, last = irreps[0], irreps[-1]
-    statement = _MULTIPLETS[first.p == last.p, two_s is not None, three_y is not None]
-    bounds = {"p_from": first.p, "p_to": last.p, "q_from": int(q.min()), "q_to": int(q.max())}
-    found = _of_irreps(statement.run(connection, **bounds, two_s=two_s, three_y=three_y), p, q)
-    if not _is_sound(found, int(count_multiplets(p, q, two_s, three_y).sum()), two_s, three_y):
+class _Wanted(NamedTuple):
+    """The multiplets of the sorted irreps (p, q) with this spin and hypercharge; None is any."""
+
+    p: Ints
+    q: Ints
+    two_s: int | None
+    three_y: int | None
+    total: int  # how many there must be
+
+
+def _multiplets(wanted: _Wanted, connection: Connection) -> Multiplets:
+    p, q, two_s, three_y, total = wanted
+    by_label = three_y is not None and p[0] != p[-1]
+    query = _select_multiplets(bool(by_label), two_s is not None, three_y is not None)
+    run = {
+        "first_p": int(p[0]),
+        "first_q": int(q[0]),
+        "last_p": int(p[-1]),
+        "last_q": int(q[-1]),
+        "least_q": int(q.min()),
+        "most_q": int(q.max()),
+        "level": int((p + q).max()),
+    }
+    found = _of_irreps(fetch(connection, query, {**run, "two_s": two_s, "three_y": three_y}), p, q)
+    if not _is_sound(found, total, two_s, three_y):
         raise DamagedError("its table of multiplets has been altered")
     return found
-
-
-def _batches(irreps: list[Irrep], few_each: bool) -> Iterator[list[Irrep]]:
-    if few_each and irreps:
-        yield irreps
-        return
-    for _, same_p in groupby(irreps, key=lambda irrep: irrep.p):
-        listed = list(same_p)
-        for start in range(0, len(listed), _IRREPS_PER_QUERY):
-            yield listed[start : start + _IRREPS_PER_QUERY]
 
 
 def _of_irreps(rows: list[schema.Row], p: Ints, q: Ints) -> Multiplets:
@@ -328,17 +356,17 @@ def _altered_views(objects: dict[str, str], version: int) -> Iterator[str]:
 
 
 def _structural_faults(connection: Connection, version: int) -> Iterator[str]:
-    integrity = Statement(text("PRAGMA integrity_check(5)"), _STEPS_PER_BYTE_CHECKED)
-    for (finding,) in integrity.run(connection):
+    integrity = text("PRAGMA integrity_check(5)")
+    for (finding,) in fetch(connection, integrity, steps_per_byte=_STEPS_PER_BYTE_CHECKED):
         if finding != "ok":
-            yield f"SQLite finds it corrupt ({' '.join(str(finding).split())})"
+            yield f"SQLite finds it corrupt ({printable(' '.join(str(finding).split()))})"
     objects = database.objects_in(connection)
     yield from _altered_views(objects, version)
     about = func.pragma_table_info(bindparam("table")).table_valued("name", "type", "pk")
-    columns_of = Statement(select(about.c.name, about.c.type, about.c.pk > 0))
+    columns_of = select(about.c.name, about.c.type, about.c.pk > 0)
     for part in schema.parts_of(version):
         for table in part.tables:
-            columns = columns_of.run(connection, table=table.name)
+            columns = fetch(connection, columns_of, {"table": table.name})
             if columns != [(c.name, str(c.type), c.primary_key) for c in table.c]:
                 yield f"the table {table.name} is missing or altered"
             yield from (f"{i.name} is missing" for i in table.indexes if i.name not in objects)
@@ -357,7 +385,7 @@ def _differences(table: Table, found: list[schema.Row], right: list[schema.Row])
 def _count_rows(connection: Connection, table: Table) -> int:
     """Count by a column, since SQLite's shortcut for `count(*)` heeds no limit on its steps."""
     count = select(func.count(table.c[0])).suffix_with("NOT INDEXED")
-    return int(Statement(count).run(connection)[0][0])
+    return int(fetch(connection, count)[0][0])
 
 
 def _derived_faults(connection: Connection, version: int, entries: list[Entry]) -> Iterator[str]:
@@ -370,15 +398,15 @@ def _derived_faults(connection: Connection, version: int, entries: list[Entry]) 
         of_entry = _select_of_entry(table, kind)
         for entry in of_kind(kind, entries):
             right = schema.rows_of(entry.derived_rows().T)
-            found = of_entry.run(connection, **schema.key_of(entry))
+            found = fetch(connection, of_entry, schema.key_of(entry))
             unvisited[table] -= len(found)
             yield from _differences(table, found, right)
             if table is schema.multiplets:
                 for _, _, two_s, three_y, _ in right:
                     hypercharges[two_s].add(three_y)
-    of_spin = Statement(select(labels).filter_by(two_s=bindparam("two_s")))
+    of_spin = select(labels).filter_by(two_s=bindparam("two_s"))
     for two_s, values in sorted(hypercharges.items()):
-        found = of_spin.run(connection, two_s=two_s)
+        found = fetch(connection, of_spin, {"two_s": two_s})
         unvisited[labels] -= len(found)
         right = [row for three_y in values for row in schema.label_rows(two_s, three_y)]
         yield from _differences(labels, found, right)

@@ -99,3 +99,14 @@ def test_pages_that_lead_to_each_other_end_in_an_error(built, tmp_path):
     with pytest.raises(DamagedError, match="does not end"):
         Catalog(folder)
     assert not audit(folder).ok
+
+
+def test_a_strangers_schema_does_not_reach_the_terminal_raw(folder):
+    change(
+        folder,
+        "PRAGMA writable_schema = ON; INSERT INTO sqlite_master "
+        "VALUES ('table', char(27) || '[2J', 'x', 0, 'CREATE ' || char(27))",
+    )
+    with pytest.raises(DamagedError, match=r"schema \(\\x1b\[2J\)") as raised:
+        Catalog(folder)
+    assert "\x1b" not in f"{raised.value} {' '.join(audit(folder).faults)}"
