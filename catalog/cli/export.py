@@ -1,28 +1,30 @@
-"""The commands that write an irrep to a file: export and plot."""
+"""The commands that write irreps and couplings to files: export and plot."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from functools import partial
+from pathlib import Path
+from typing import Annotated
 
 from typer import Argument, Option
 
 import catalog
 from catalog.cli.options import (
+    BASIS_NAMES,
     Basis,
     CatalogPath,
     ChosenLevel,
+    Convention,
+    CouplingLevel,
     Force,
     Generate,
     IrrepText,
     Json,
     Lookup,
     Output,
-    representation,
+    Products,
+    coupling_level,
 )
-from catalog.cli.output import note, note_no_effect, progress_bar, say
+from catalog.cli.output import note_no_effect, progress_bar, say
 from catalog.display.json import print_json
-
-if TYPE_CHECKING:
-    pass
-
 
 _MOST_FILES_LISTED = 8  # as many as one irrep has in Matrix Market
 
@@ -34,61 +36,71 @@ def export(
     *,
     output: Output,
     max_level: ChosenLevel = None,
-    basis: Basis = "paper",
+    couplings: CouplingLevel = None,
+    coupling: Products = None,
+    basis: Annotated[
+        str | None,
+        Option(metavar=BASIS_NAMES, help="Default: de-swart for a table's convention, else paper."),
+    ] = None,
+    convention: Convention = None,
     generators: Annotated[str, Option(metavar="TUV|F", help="T, U, V or the hermitian F.")] = "TUV",
     entries: Annotated[
-        bool, Option("--entries", help="In a .csv, a line for each nonzero entry of the matrices.")
-    ] = False,
+        bool,
+        Option("--entries/--labels", help="In a .csv, the matrices or only the states' labels."),
+    ] = True,
     force: Force = False,
     generate: Generate = False,
     path: CatalogPath = None,
     as_json: Json = False,
 ) -> None:
-    """Write irreps as .dat .npz .mat .mtx .wl .tex or .csv.
+    """Write irreps and couplings for other programs.
 
-    With several irreps or --max-level, {p} and {q} in the file's name are filled in.
+    One .h5 file holds all that is chosen, or else the whole catalog. A .npz .mat .mtx .dat .wl
+    .tex or .csv file holds one irrep, and {p} and {q} in its name are filled in.
 
     \b
     Examples:
-      su3cat export 2,1 -o p2q1SU3TUV.dat
+      su3cat export 8 10 --coupling 8x8 -o tables.h5 --convention pdg
       su3cat export 8 -o octet.mat --basis cartesian --generators F
-      su3cat export 3 -o quark.mat --basis gt --generators F
-      su3cat export 8 -o octet.csv --entries
+      su3cat export 2,1 -o p2q1SU3TUV.dat
+      su3cat export 8 -o octet.csv
       su3cat export 27 --max-level 3 -o "out/p{p}q{q}.npz"
     """
-    from catalog.formats.export import export_irreps
-    from catalog.formats.output_file import remark_on
-    from catalog.su3.irreps.parsing import as_irrep
-    from catalog.su3.matrices.bases import basis_named
+    # Unlike `Catalog.export`, this can compute a selection, and it names the files.
+    from catalog.formats.export import export_selection
 
-    named = list(map(as_irrep, irrep or ()))
-    if not named and max_level is None:
-        raise catalog.InputError("Nothing to export. Name an irrep, or give --max-level N")
-    is_one = len(named) == 1 and max_level is None
-    basis = basis_named(basis)
-    options: dict[str, Any] = {
-        "generators": generators,
-        "basis": basis,
-        "entries": entries,
-        "force": force,
-    }
+    if not entries and Path(output).suffix.lower() != ".csv":
+        raise catalog.InputError("--labels chooses what a .csv holds. End the file's name in .csv")
     with Lookup(path, generate) as lookup, progress_bar("exporting", None) as bar:
-        if is_one:
-            files = catalog.export(lookup.representation(named[0]), output, progress=bar, **options)
-        else:
-            irreps = lookup.irreps(named, max_level)
-            files = export_irreps(irreps, lookup.representation, output, progress=bar, **options)
+        write = partial(
+            export_selection,
+            output,
+            irreps=irrep or (),
+            max_level=max_level,
+            max_coupling_level=coupling_level(couplings),
+            couplings=coupling or (),
+            basis=basis,
+            convention=convention,
+            generators=generators,
+            entries=entries,
+            force=force,
+            inputs=_inputs(lookup),
+            progress=bar,
+        )
+        written, files = lookup.find("some of this", write, partial(write, None))
     if as_json:
         print_json({"files": list(map(str, files))})
+    elif len(files) == 1 and len(written) > 1:
+        say(f"Wrote {files[0]}: {written}")
     elif len(files) <= _MOST_FILES_LISTED:
         for file in files:
             say(f"Wrote {file}")
     else:
         say(f"Wrote {len(files):,} files, from {files[0]} to {files[-1]}")
-    if is_one and ("{p}" in output or "{q}" in output):
-        note("{p} and {q} are filled in only for several irreps, or with --max-level")
-    if remark := remark_on(files[0], "irrep", basis=basis, entries=entries):
-        say(remark)
+
+
+def _inputs(lookup: Lookup) -> list[Path]:
+    return [] if lookup.catalog is None else [lookup.catalog.path]
 
 
 def plot(
@@ -109,8 +121,13 @@ def plot(
       su3cat plot 10 -o decuplet.png
       su3cat plot 5,3 -o blocks.pdf --kind blocks
     """
-    with representation(irrep, path, basis, generate) as rep:
-        catalog.plot(rep, kind, file=output, force=force)
+    from catalog.display.plots import picture_path
+
+    with Lookup(path, generate) as lookup:
+        chosen = catalog.Irrep(irrep)
+        file = picture_path(output, chosen, force, _inputs(lookup))
+        rep = lookup.representation(chosen).in_basis(basis)
+        catalog.plot(rep, kind, file=file, force=force)
     if kind == "weights" and rep.basis != "paper":
         note_no_effect("--basis", "the weights are the same in every basis")
-    say(f"Wrote {output}")
+    say(f"Wrote {file}")

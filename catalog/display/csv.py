@@ -7,7 +7,7 @@ table stands in columns, because many readers would take a comment for the heade
 
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -17,35 +17,37 @@ from numpy.typing import ArrayLike, NDArray
 
 from catalog.display.tables import ITEMS_AT_ONCE, batches
 from catalog.su3.arrays import States
+from catalog.version import SOURCE, __version__
+
+# The last columns of every table. Without its v, some spreadsheets take the version for a date.
+_ORIGIN = {"version": f"v{__version__}", "source": SOURCE}
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 _FORMULA_OR_DATE = re.compile(r"[-=+@\t\r].*|\d{1,4}([-/:]\d{1,4}){1,2}", re.DOTALL)
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
-def csv_text(
-    names: Sequence[str], chunks: Iterable[States | Mapping[str, ArrayLike]]
-) -> Iterator[str]:
-    """Yield the header, and then the lines of each chunk, for a text stream.
+def print_csv(
+    names: Sequence[str],
+    chunks: Iterable[States | Mapping[str, ArrayLike]],
+    texts: Mapping[str, str] | None = None,
+) -> None:
+    """Print the columns `names` of each chunk, which is a structured array or a mapping.
 
-    A chunk is a structured array or a mapping of columns, of which those in `names` are written.
+    `texts` are further columns, which are the same in every line.
 
-    >>> chunk = {"name": ["3", "15'"], "casimir2": [Fraction(4, 3), None], "p,q": ["1,0", "4,0"]}
-    >>> print("".join(csv_text(list(chunk), [chunk])), end="")
-    name,casimir2,"p,q"
-    3,1.3333333333333333,"1,0"
-    15',,"4,0"
+    >>> chunk = {"p,q": ["1,0", "4,0"], "casimir2": [Fraction(4, 3), None]}
+    >>> print_csv(list(chunk), [chunk], {"basis": "gt"})  # doctest: +ELLIPSIS
+    "p,q",casimir2,basis,version,source
+    "1,0",1.3333333333333333,gt,v...
+    "4,0",,gt,v...
     """
-    yield csv_header(names, "\n").decode()
+    texts = texts or {}
+    sys.stdout.write(csv_header([*names, *texts], "\n").decode())
     for chunk in chunks:
         columns = [np.asarray(chunk[name]) for name in names]
         if len(columns[0]):
-            yield csv_lines(columns, (), "\n").decode()
-
-
-def print_csv(names: Sequence[str], chunks: Iterable[Any]) -> None:
-    """Print the columns `names` of each chunk, which is a structured array or a mapping."""
-    sys.stdout.writelines(csv_text(names, chunks))
+            sys.stdout.write(csv_lines(columns, list(texts.values()), "\n").decode())
 
 
 def print_rows_as_csv(names: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -55,17 +57,14 @@ def print_rows_as_csv(names: Sequence[str], rows: Iterable[Sequence[object]]) ->
 
 
 def csv_header(names: Sequence[str], end: str) -> bytes:
-    return (",".join(map(_cell, names)) + end).encode()
+    """Make the line of names, which ends in those of the origin."""
+    return (",".join(map(_cell, [*names, *_ORIGIN])) + end).encode()
 
 
 def csv_lines(columns: Sequence[NDArray[Any]], texts: Sequence[str], end: str) -> bytes:
-    r"""Make a line for each entry of the columns, which ends in the texts.
-
-    >>> csv_lines([np.array([8, -10]), np.array([0.5, 1.0])], ["F"], "\n")
-    b'8,0.5,F\n-10,1.0,F\n'
-    """
+    """Make a line for each entry of the columns, which ends in the texts and the origin."""
     count = len(columns[0])
-    ending = ("".join(f",{_cell(text)}" for text in texts) + end).encode()
+    ending = ("".join(f",{_cell(text)}" for text in [*texts, *_ORIGIN.values()]) + end).encode()
     parts = [_padded_cells(columns[0], "")]
     parts += [_padded_cells(column, ",") for column in columns[1:]]
     parts.append(np.broadcast_to(np.frombuffer(ending, np.uint8), (count, len(ending))))

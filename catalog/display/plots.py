@@ -11,15 +11,17 @@ import math
 import os
 import sys
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from catalog import files
+from catalog.display.file_names import filled_in
 from catalog.errors import CatalogError, InputError, require, warn
 from catalog.files import PathLike
 from catalog.su3.arrays import Ints
@@ -87,7 +89,7 @@ def plot(
         The number of states at each T3 and hypercharge; the block constants u² of U+ between
         isospin multiplets; or the nonzero entries of T±, T3, U±, U3 and V±.
     file : str or path-like, optional
-        Also save the picture, as .png, .svg or .pdf.
+        Also save the picture, as .png, .svg or .pdf. {p} and {q} in the name are filled in.
     force : bool, default False
         Overwrite a file that exists.
     ax : matplotlib.axes.Axes, optional
@@ -125,14 +127,10 @@ def plot(
     >>> len(figure.axes[0].texts)  # one number for each weight
     10
     """
-    path = None if file is None else files.as_path(file)
     if not isinstance(kind, str) or kind not in _KINDS:
         raise InputError(f"There is no picture {kind!r}. Choose from {' '.join(_KINDS)}")
-    if path is not None and path.suffix.lower() not in _FORMATS:
-        raise InputError(f"{path} names no picture format. End it in one of {' '.join(_FORMATS)}")
-    if path is not None:
-        files.require_free(path, force)
     rep = as_representation(rep)
+    path = None if file is None else picture_path(file, rep.irrep, force)
     if kind == "blocks" and not shared_arrays(rep).has_labels:
         raise InputError(
             f"In the Cartesian basis, the rows of {rep.irrep} = {rep.irrep.name} have no definite "
@@ -157,6 +155,16 @@ def plot(
             figure, image = _render(figure, again, **options)
             temporary.write_bytes(image)
     return figure
+
+
+def picture_path(file: PathLike, irrep: Irrep, force: bool, inputs: Sequence[Path] = ()) -> Path:
+    """Fill in the name of a picture's file, and refuse one that cannot or must not be written."""
+    path = filled_in(file, irrep)
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"{path} names no picture format. End it in one of {' '.join(_FORMATS)}")
+    files.require_not_input(path, inputs)
+    files.require_free(path, force)
+    return path
 
 
 def _draw(rep: Representation, kind: str) -> Figure:

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.lib import format as npy
 from scipy.io import savemat
 
-from catalog.formats.payload import GeneratorMatrix, Matrix, Payload, Table
+from catalog.formats.payload import Fractions, GeneratorMatrix, Matrix, Payload, Table
 from catalog.su3.arrays import Csr
 
 
-def write_npz(payload: Payload, path: Path) -> Iterator[float]:
+def write_npz(payload: Payload, path: Path) -> Fractions:
     """Write NumPy's .npz. The matrix Up becomes the CSR arrays Up_data, Up_indices, Up_indptr."""
     matrices = list(payload.all_of(Matrix))
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -41,7 +41,7 @@ def _add_array(archive: zipfile.ZipFile, name: str, array: Any) -> None:
         npy.write_array(member, np.asarray(array), allow_pickle=False)
 
 
-def write_mat(payload: Payload, path: Path) -> Iterator[float]:
+def write_mat(payload: Payload, path: Path) -> Fractions:
     """Write MATLAB's level 5 .mat, which Octave reads too. Matrices are written sparse."""
     variables = dict(_mat_variables(payload))
     large = [name for name, value in variables.items() if callable(value)]
@@ -75,7 +75,7 @@ def _doubles(value: Any) -> Any:
     return array.astype(float) if array.dtype.kind == "i" else value
 
 
-def write_h5(payload: Payload, path: Path) -> Iterator[float]:
+def write_h5(payload: Payload, path: Path) -> Fractions:
     """Write HDF5. Texts become attributes, matrices groups, and all else datasets."""
     from catalog.store.h5.exports import exported_file  # h5py is slow to load
 

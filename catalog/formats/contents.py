@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from enum import Flag, auto
 from functools import lru_cache, partial
-from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import coo_array
 
+from catalog.display.copies import CopySelection
+from catalog.display.expansion import Expansion
+from catalog.display.isoscalar_factors import blocks
 from catalog.formats import payload
 from catalog.formats.payload import (
+    SQUARE_NAMES,
     GeneratorMatrix,
     Matrix,
     Payload,
@@ -23,13 +26,13 @@ from catalog.formats.payload import (
 )
 from catalog.progress import Progress
 from catalog.su3.arrays import Floats, Ints, States
-from catalog.su3.coupling import display
-from catalog.su3.coupling.copies import CopySelection
 from catalog.su3.coupling.isoscalar import exact_factors
 from catalog.su3.coupling.layout import FACTOR, IsoscalarTable
-from catalog.su3.coupling.matrix import Expansion, Isometry
+from catalog.su3.coupling.matrix import Isometry
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import BASES, has_labels
+from catalog.su3.matrices.exact import signed_squares
+from catalog.su3.matrices.operators import NAMES
 from catalog.su3.matrices.representation import Representation, shared_arrays
 from catalog.version import SOURCE, __version__
 
@@ -38,10 +41,12 @@ if TYPE_CHECKING:
 
 _DENSE_UP_TO = 512  # states
 _ORIGIN = {"version": __version__, "source": SOURCE}
-_LABEL_NAMES = ("s", "sigma", "u3", "y")
+LABEL_NAMES = ("s", "sigma", "u3", "y")
 _COUPLED_LABEL_NAMES = ("s", "sigma", "y")
-# A fraction would not do as one cell, because a spreadsheet takes it for a date.
-_SQUARE_NAMES = ("square_numerator", "square_denominator")
+# At most, in all eight matrices: a ladder of U or V leads to two states, and one of T to one.
+_LADDER_ENTRIES_PER_STATE = 12
+_HERMITIAN_ENTRIES_PER_STATE = 22
+_MIXED_LADDER_ENTRIES_PER_STATE = 42  # where each row mixes two states
 
 
 class Part(Flag):
@@ -59,6 +64,15 @@ class Part(Flag):
     SYMBOLS = auto()  # a line for each entry of each recoupling symbol
 
 
+def most_entries(irrep: Irrep, names: Sequence[str], basis: str) -> int:
+    """Return an upper bound on the nonzero entries of the eight generators with these `names`."""
+    if names != NAMES:
+        return _HERMITIAN_ENTRIES_PER_STATE * irrep.dim
+    if has_labels(irrep, basis):
+        return _LADDER_ENTRIES_PER_STATE * irrep.dim
+    return _MIXED_LADDER_ENTRIES_PER_STATE * irrep.dim
+
+
 def of_irrep(rep: Representation, names: Sequence[str], parts: Part) -> Payload:
     """Gather the generators with these `names`, and the labels of their rows if they have any."""
     irrep, arrays = rep.irrep, shared_arrays(rep)
@@ -68,9 +82,9 @@ def of_irrep(rep: Representation, names: Sequence[str], parts: Part) -> Payload:
 
         variables["residual"] = verify_representation(rep).max_error
     if Part.STATES in parts and arrays.has_labels:
-        variables["states"] = Table.of(rep.states)
+        variables["states"] = Table.of(rep.states, {"basis": rep.basis})
     if Part.LABELS in parts and arrays.has_labels:
-        variables["states"] = Table.of(rep.states[list(_LABEL_NAMES)])
+        variables["states"] = Table.of(rep.states[list(LABEL_NAMES)])
     if Part.ENTRIES in parts:
         variables["entries"] = _labelled_entries(rep, names)
     if Part.GENERATORS in parts:
@@ -106,6 +120,8 @@ def of_factors(
         **_ORIGIN,
         "terms": _term_rows(selection.terms),
     }
+    labels = {"p1": first.p, "q1": first.q, "p2": second.p, "q2": second.q}
+    texts = {name: str(label) for name, label in labels.items()} | {"convention": table.convention}
 
     def chunks() -> Iterator[TableChunk]:
         size, written = selection.size, 0
@@ -113,18 +129,19 @@ def of_factors(
             lines = table.records(columns)
             written += len(lines)
             own_surds = None if surds is None else surds[table.layout.span(columns)]
-            yield TableChunk(lines, written / size, own_surds)
+            yield TableChunk(lines, written / size, own_surds, list(texts.values()))
 
     if Part.FACTORS in parts:
         variables["factors"] = Table(
             FACTOR,
             chunks,
-            square_names=_SQUARE_NAMES if exact else (),
+            exact=exact,
+            text_names=list(texts),
             whole=partial(table.records, selection.columns),
         )
     if Part.PRINTED_FACTORS in parts:
         variables["factors"] = PrintedFactors(
-            display.blocks(table.layout, surds, selection.copies),
+            blocks(table.layout, surds, selection.copies),
             dict(enumerate(selection.names(), selection.copies.start)),
         )
     if Part.MATRIX in parts:
@@ -136,11 +153,7 @@ def of_factors(
 
 def of_coefficients(expansion: Expansion, parts: Part) -> Payload:
     """Gather whole Clebsch–Gordan coefficients, of two factors or of many."""
-    provenance = {
-        "convention": expansion.convention,
-        "basis": expansion.basis,
-        "version": __version__,
-    }
+    provenance = {"convention": expansion.convention, "basis": expansion.basis}
     variables: dict[str, Variable] = {
         **provenance,
         **_ORIGIN,
@@ -165,7 +178,7 @@ def of_coefficients(expansion: Expansion, parts: Part) -> Payload:
 
 def of_symbols(lines: States, kind: str, irreps: Sequence[Irrep], convention: str) -> Payload:
     """Gather the `lines` that `symbol_table` gave, and what it was asked for."""
-    provenance = {"kind": kind, "convention": convention, "version": __version__}
+    provenance = {"kind": kind, "convention": convention}
     # By column, no table reaches the 2 GiB that one MATLAB variable holds.
     table = Table.of(lines, provenance, by_column=True)
     return Payload({**provenance, **_ORIGIN, "irreps": _irrep_rows(irreps), "table": table})
@@ -198,37 +211,35 @@ def _labelled_entries(rep: Representation, names: Sequence[str]) -> Table:
     arrays = shared_arrays(rep)
     states: Mapping[str, Floats] | States = rep.states if arrays.has_labels else {}
     sides = ("row", "column") if arrays.has_labels else ()
-    labels = [(side, label) for side in sides for label in _LABEL_NAMES]
+    labels = [(side, label) for side in sides for label in LABEL_NAMES]
     line_type = np.dtype(
         [("p", "i2"), ("q", "i2"), ("basis", f"U{len(rep.basis)}"), ("matrix", "U2")]
         + [("row", "i4"), ("column", "i4")]
         + [(f"{side}_{label}", "f8") for side, label in labels]
         + [("real", "f8"), ("imag", "f8")]
+        + [(name, "i8") for name in SQUARE_NAMES]
     )
-    # Without its v, some countries' spreadsheets would take the version for a date.
-    origin = _ORIGIN | {"version": f"v{__version__}"}
 
     def chunks() -> Iterator[TableChunk]:
         for done, name in enumerate(names):
-            matrix = arrays.named(name).tocoo()
-            surds = (surd for _, _, surd in arrays.exact_entries(name))
-            for start in range(0, matrix.nnz, payload.LINES_AT_ONCE):
-                span = slice(start, start + payload.LINES_AT_ONCE)
-                values = matrix.data[span]
-                lines = np.empty(len(values), line_type)
+            matrix, written = arrays.named(name), 0
+            for rows, columns, top, bottom, _ in signed_squares(name, matrix, arrays.two_s):
+                if len(rows) == 0:
+                    continue
+                values = matrix.data[written : written + len(rows)]
+                lines = np.empty(len(rows), line_type)
                 lines[["p", "q", "basis", "matrix"]] = rep.irrep.p, rep.irrep.q, rep.basis, name
-                lines["row"], lines["column"] = matrix.row[span], matrix.col[span]
+                lines["row"], lines["column"] = rows, columns
                 for side, label in labels:
                     lines[f"{side}_{label}"] = states[label][lines[side]]
                 lines["real"], lines["imag"] = values.real, values.imag
-                yield TableChunk(
-                    lines,
-                    (done + (start + len(lines)) / matrix.nnz) / len(names),
-                    np.fromiter(islice(surds, len(lines)), object),
-                    list(origin.values()),
-                )
+                common = np.gcd(top, bottom)
+                for square_name, part in zip(SQUARE_NAMES, (top, bottom), strict=True):
+                    lines[square_name] = part // common
+                written += len(rows)
+                yield TableChunk(lines, (done + written / matrix.nnz) / len(names))
 
-    return Table(line_type, chunks, ("numerator", "denominator"), text_names=list(origin))
+    return Table(line_type, chunks)
 
 
 def _coefficient_matrix(expansion: Expansion) -> coo_array:
@@ -276,7 +287,7 @@ def _labelled_coefficients(expansion: Expansion, provenance: dict[str, str]) -> 
     return Table(
         line_type,
         chunks,
-        square_names=_SQUARE_NAMES if expansion.exact else (),
+        exact=expansion.exact,
         text_names=list(provenance) if origins is None else ["copy", *provenance],
     )
 

@@ -1,6 +1,5 @@
 """The writer of .csv files."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -8,19 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalog.display.csv import csv_header, csv_lines
-from catalog.formats.payload import Payload, Table
+from catalog.formats.payload import SQUARE_NAMES, Fractions, Payload, Table
 from catalog.su3.arrays import Objects
 
 _END_IN_FILES = "\r\n"  # as in RFC 4180 and Python's csv
 
 
-def write_csv(payload: Payload, path: Path) -> Iterator[float]:
+def write_csv(payload: Payload, path: Path) -> Fractions:
     """Write the payload's one table, under a line of names."""
     table = payload.only(Table)
+    names = [*table.fields, *(SQUARE_NAMES if table.exact else ()), *table.text_names]
     with path.open("wb") as file:
-        file.write(
-            csv_header([*table.fields, *table.square_names, *table.text_names], _END_IN_FILES)
-        )
+        file.write(csv_header(names, _END_IN_FILES))
         for chunk in table.chunks():
             columns = [chunk.lines[name] for name in table.fields]
             if chunk.surds is not None:

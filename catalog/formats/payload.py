@@ -5,7 +5,7 @@ The large parts are functions, so that a writer holds one matrix or one chunk of
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -19,9 +19,11 @@ from catalog.su3.matrices.exact import Surd
 if TYPE_CHECKING:  # CSV on stdout needs neither
     from scipy.sparse import sparray
 
-    from catalog.su3.coupling.display import Block
+    from catalog.display.isoscalar_factors import Block
 
 LINES_AT_ONCE = 2**16
+# Of an exact value's signed square. A spreadsheet would take a fraction in one cell for a date.
+SQUARE_NAMES = ("square_numerator", "square_denominator")
 
 _Variable = TypeVar("_Variable")
 
@@ -44,7 +46,7 @@ class Table:
     """Lines with named fields, which come in chunks.
 
     A CSV file has nothing but its table. So there the fields are followed by the columns
-    `square_names`, for the signed square of each exact value, and `text_names`.
+    `SQUARE_NAMES` if it is `exact`, and by its `text_names`.
 
     `whole` gives all lines at once, where that is cheaper than joining the chunks. A table
     `by_column` becomes one MATLAB variable for each field, in place of a struct.
@@ -52,7 +54,7 @@ class Table:
 
     dtype: np.dtype[np.void]
     chunks: Callable[[], Iterator[TableChunk]]
-    square_names: Sequence[str] = ()
+    exact: bool = False
     text_names: Sequence[str] = ()
     whole: Callable[[], States] | None = None
     by_column: bool = False
@@ -141,4 +143,5 @@ class Payload:
 
 
 # A writer makes the file at the path, and yields the fraction that it has done as it goes.
-Writer = Callable[[Payload, Path], Iterator[float]]
+Fractions = Generator[float, None, None]
+Writer = Callable[[Payload, Path], Fractions]

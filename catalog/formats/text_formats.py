@@ -7,8 +7,15 @@ from typing import Any, TextIO
 
 from scipy.io import mmwrite
 
-from catalog.formats.payload import GeneratorMatrix, Matrix, Payload, PrintedFactors, Table
-from catalog.su3.coupling.display import Block
+from catalog.display.isoscalar_factors import Block
+from catalog.formats.payload import (
+    Fractions,
+    GeneratorMatrix,
+    Matrix,
+    Payload,
+    PrintedFactors,
+    Table,
+)
 from catalog.su3.irreps.labels import fraction_text
 from catalog.su3.irreps.names import typeset_name
 from catalog.su3.matrices.exact import Surd
@@ -17,6 +24,7 @@ from catalog.su3.matrices.operators import superscript
 _DAT_FIELDS_PER_LINE = 5
 _DAT_FIELD_WIDTH = 16
 _DAT_LINE_WIDTH = _DAT_FIELDS_PER_LINE * _DAT_FIELD_WIDTH
+DAT_BYTES_PER_ENTRY = (_DAT_LINE_WIDTH + 2) / _DAT_FIELDS_PER_LINE
 
 _WL_ENTRIES_BETWEEN_REPORTS = 2**14
 
@@ -40,7 +48,7 @@ def _new_text_file(path: Path) -> TextIO:
     return path.open("w", encoding="ascii", newline="\n")
 
 
-def write_mtx(payload: Payload, path: Path) -> Iterator[float]:
+def write_mtx(payload: Payload, path: Path) -> Fractions:
     """Write the payload's one matrix as Matrix Market."""
     matrix = payload.only(Matrix)
     lines = [f"{matrix.title} of {payload.caption}", *payload.notes, payload.credit]
@@ -52,7 +60,7 @@ def write_mtx(payload: Payload, path: Path) -> Iterator[float]:
     yield 1
 
 
-def write_dat(payload: Payload, path: Path) -> Iterator[float]:
+def write_dat(payload: Payload, path: Path) -> Fractions:
     """Write generators as the paper's Fortran program does.
 
     A header FORMAT(2I3,1E16.7) has p, q and the largest residual. Every entry of the eight matrices
@@ -73,11 +81,6 @@ def write_dat(payload: Payload, path: Path) -> Iterator[float]:
                 yield (done + rows_done / generator.dim) / len(generators)
         if pending:
             file.write(pending + "\n")
-
-
-def dat_size(dim: int) -> int:
-    """Return the bytes that the eight matrices of `dim` states take in a .dat file."""
-    return 8 * dim * dim * (_DAT_LINE_WIDTH + 2) // _DAT_FIELDS_PER_LINE
 
 
 def _dat_rows(generator: GeneratorMatrix) -> Iterator[str]:
@@ -102,14 +105,14 @@ def _dat_field(value: float) -> str:
     return f"{sign}0.{digits}E{int(exponent) + 1:+03d}".rjust(_DAT_FIELD_WIDTH)
 
 
-def write_wl(payload: Payload, path: Path) -> Iterator[float]:
+def write_wl(payload: Payload, path: Path) -> Fractions:
     """Write one exact list in Wolfram Language: of generators, or of rules for factors."""
     write = _wl_generators if payload.all_of(GeneratorMatrix) else _wl_factors
     with _new_text_file(path) as file:
         yield from write(payload, file)
 
 
-def _wl_generators(payload: Payload, file: TextIO) -> Iterator[float]:
+def _wl_generators(payload: Payload, file: TextIO) -> Fractions:
     """Write `SparseArray`s, in the order of the paper's notebook."""
     generators = payload.all_of(GeneratorMatrix)
     file.write(f"(* Get returns {_wl_list(*generators)} of {payload.caption}. *)\n")
@@ -129,7 +132,7 @@ def _wl_entry(surd: Surd) -> str:
     return surd.radical_text("Sqrt[{}]", unit="I", times="*")
 
 
-def _wl_factors(payload: Payload, file: TextIO) -> Iterator[float]:
+def _wl_factors(payload: Payload, file: TextIO) -> Fractions:
     file.write(f"(* Get returns the isoscalar factors of {payload.caption}, as rules\n")
     file.write("   {{p, q, rho}, {s1, y1}, {s2, y2}, {s, y}} -> value *)\n")
     file.write(f"(* {payload.credit} *)\n{{")
@@ -154,7 +157,7 @@ def _wl_list(*items: object) -> str:
     return "{" + ", ".join(map(str, items)) + "}"
 
 
-def write_tex(payload: Payload, path: Path) -> Iterator[float]:
+def write_tex(payload: Payload, path: Path) -> Fractions:
     """Write a LaTeX document with exact generators, or with tables of isoscalar factors."""
     body = _tex_generators if payload.all_of(GeneratorMatrix) else _tex_factors
     with _new_text_file(path) as file:

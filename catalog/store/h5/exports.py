@@ -1,13 +1,13 @@
 """HDF5 files for other programs: attributes, small arrays, sparse matrices and long tables."""
 
-import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
+from h5py import h5a, h5d, h5g, h5p, h5s, h5t
 from numpy.typing import NDArray
 
 from catalog.store.h5.images import LOCK, deflate
@@ -64,6 +64,10 @@ class ExportedFile:
 
     def __init__(self, file: Any) -> None:
         self._file = file
+        self._with_parents = h5p.create(h5p.LINK_CREATE)
+        self._with_parents.set_create_intermediate_group(True)
+        self._untimed = h5p.create(h5p.DATASET_CREATE)
+        self._untimed.set_obj_track_times(False)
 
     def add_text(self, name: str, text: str) -> None:
         """Add an attribute of the root."""
@@ -85,6 +89,25 @@ class ExportedFile:
             array = getattr(matrix, part)
             group.create_dataset(part, data=array, compression="gzip", track_times=False)
 
+    def add_columns(
+        self, name: str, columns: Mapping[str, NDArray[Any]], shape: tuple[int, int] | None = None
+    ) -> None:
+        """Add a group of plain arrays of one length, with the attribute `shape` if one is given.
+
+        An array of zeros is not written, so it takes no room and reads as zeros. A file may have
+        many thousands of arrays, and h5py's low-level calls cost several times less than its others.
+        """
+        with LOCK:
+            group = h5g.create(self._file.id, name.encode(), self._with_parents)
+            if shape is not None:
+                attribute = h5a.create(group, b"shape", h5t.STD_I64LE, h5s.create_simple((2,)))
+                attribute.write(np.array(shape, np.int64))
+            for column, array in columns.items():
+                kind, space = h5t.py_create(array.dtype), h5s.create_simple(array.shape)
+                dataset = h5d.create(group, column.encode(), kind, space, dcpl=self._untimed)
+                if array.any():
+                    dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(array), mtype=kind)
+
     @contextmanager
     def growing_table(self, name: str, line: np.dtype[np.void]) -> Iterator[GrowingTable]:
         """Add a table of lines with this type, to which the `with` block appends."""
@@ -97,9 +120,9 @@ class ExportedFile:
 def exported_file(path: Path) -> Iterator[ExportedFile]:
     """Write at `path` what the `with` block adds.
 
-    The file is made in memory, so HDF5 needs no lock on it and never meets a full disk.
+    Python opens the file. So HDF5 takes no lock, which a cluster's file system may refuse, and a
+    full disk is an `OSError`, where HDF5's own driver crashes. The layout is that of HDF5 1.8, which
+    every MATLAB reads.
     """
-    image = io.BytesIO()
-    with h5py.File(image, "w") as file:
+    with path.open("w+b") as stream, h5py.File(stream, "w", libver=("v108", "v108")) as file:
         yield ExportedFile(file)
-    path.write_bytes(image.getbuffer())
