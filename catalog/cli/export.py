@@ -124,7 +124,7 @@ def plot(
     from catalog.display.plots import picture_path
 
     with Lookup(path, generate) as lookup:
-        chosen = catalog.Irrep(irrep)
+        chosen = catalog.Irrep.parse(irrep)
         file = picture_path(output, chosen, force, _inputs(lookup))
         rep = lookup.representation(chosen).in_basis(basis)
         catalog.plot(rep, kind, file=file, force=force)

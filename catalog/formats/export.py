@@ -118,7 +118,7 @@ def export(
         format cannot hold what is asked for, as .npz cannot hold exact values. Also for a matrix
         of coefficients in a convention of the printed tables, if no basis is named.
     LimitError
-        If the contents are too large for the format or the disk, or would take over about ten minutes.
+        If the contents are too large for the format or the disk, or would take too long.
     StorageError
         If the file exists and `force` is false, or if it cannot be written.
 

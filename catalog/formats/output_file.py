@@ -102,7 +102,6 @@ _FORMAT_FOR: dict[Subject, str] = {
 _ISOSCALAR = Part.FACTORS | Part.PRINTED_FACTORS
 
 _MATRIX_UP_TO = 20_000  # states of the product, for a matrix beside the factors
-_MOST_ENTRY_LINES = 3 * 10**7  # of an irrep's .csv, which is then 5 GB
 _BYTES_PER_IMAGINARY_PART = 8
 _MOST_MAT_ROWS = 2**31 - 1
 _MAT_VARIABLE_BYTES = 2**31
@@ -203,7 +202,7 @@ class OutputFile:
         look_up: Callable[[], IsoscalarTable],
         progress: Progress | None,
     ) -> list[Path]:
-        """Write some copies of a coupling. Whatever can be refused is, before `look_up` is called."""
+        """Write some copies of a coupling. Every refusal comes before the call of `look_up`."""
         parts = self._parts_that_fit(selection)
         basis = signs.basis_for_rows() if Part.MATRIX in parts else signs.basis_for_labels()
         count = self._check_coupling(selection, parts, basis)
@@ -292,11 +291,6 @@ class OutputFile:
                 f"{irrep} has {irrep.dim:,} states, and a page holds {TEX_MOST_STATES}. "
                 f"Export exact values as .wl, or print them: su3cat show {irrep.p},{irrep.q} "
                 "Up --exact --all --generate"
-            )
-        if self.parts == Part.ENTRIES and entries > _MOST_ENTRY_LINES:
-            raise LimitError(
-                f"The matrices of {irrep} have up to {entries:,} entries, over "
-                f"the limit of {_MOST_ENTRY_LINES:,} lines. Use .npz, .mat or .mtx"
             )
 
     def _count_entries(self, irrep: Irrep, basis: str) -> int:

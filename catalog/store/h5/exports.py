@@ -95,7 +95,7 @@ class ExportedFile:
         """Add a group of plain arrays of one length, with the attribute `shape` if one is given.
 
         An array of zeros is not written, so it takes no room and reads as zeros. A file may have
-        many thousands of arrays, and h5py's low-level calls cost several times less than its others.
+        thousands of arrays, and h5py's low-level calls cost several times less than its others.
         """
         with LOCK:
             group = h5g.create(self._file.id, name.encode(), self._with_parents)
@@ -121,8 +121,8 @@ def exported_file(path: Path) -> Iterator[ExportedFile]:
     """Write at `path` what the `with` block adds.
 
     Python opens the file. So HDF5 takes no lock, which a cluster's file system may refuse, and a
-    full disk is an `OSError`, where HDF5's own driver crashes. The layout is that of HDF5 1.8, which
-    every MATLAB reads.
+    full disk is an `OSError`, where HDF5's own driver crashes. The layout is that of HDF5 1.8,
+    which old programs read too.
     """
     with path.open("w+b") as stream, h5py.File(stream, "w", libver=("v108", "v108")) as file:
         yield ExportedFile(file)
