@@ -45,7 +45,7 @@ def tensor_of(lines, shape):
     [("npz", from_npz), ("mat", from_mat), ("mtx", from_mtx), ("wl", from_wl), ("csv", from_csv)],
 )
 def test_the_octet_is_the_structure_constants(suffix, read):
-    options = {"basis": "cartesian", "entries": suffix == "csv"}
+    options = {"basis": "cartesian"}
     export("8", f"f.{suffix}", generators="F", **options)
     assert np.allclose(read(Path(f"f.{suffix}"), F_NAMES), ADJOINT, rtol=0, atol=1e-15)
     export("8", f"t.{suffix}", **options)
@@ -63,10 +63,10 @@ def test_rows_without_a_weight_get_no_labels_and_the_others_keep_theirs():
         assert ("row_s" in export(rep, f"{irrep}.csv", entries=True)[0].read_text()) == has_labels
 
 
-@pytest.mark.parametrize(("suffix", "way_round"), [("dat", r"\.npz"), ("csv", "--entries")])
+@pytest.mark.parametrize(("suffix", "way_round"), [("dat", r"\.npz"), ("csv", "--labels")])
 def test_a_file_of_real_numbers_or_of_labels_is_refused_for_the_octet_alone(suffix, way_round):
     with pytest.raises(InputError, match=way_round):
-        export("8", f"x.{suffix}", basis="cartesian")
+        export("8", f"x.{suffix}", basis="cartesian", entries=False)
     assert list(Path().iterdir()) == []
     assert export("3bar", f"x.{suffix}", basis="cartesian")[0].exists()
 

@@ -1,5 +1,6 @@
 import csv
 import io
+from contextlib import redirect_stdout
 from fractions import Fraction
 from pathlib import Path
 
@@ -7,11 +8,13 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catalog.display.csv import csv_text
+from catalog import __version__
+from catalog.display.csv import print_csv
 from catalog.formats.csv import write_csv
 from catalog.formats.payload import Payload, Table, TableChunk
 from catalog.su3.matrices.exact import Surd
 
+ORIGIN = [f"v{__version__}", "su3-catalog (R. Shurtleff arXiv:0908.3864)"]
 FLOATS = st.floats(allow_nan=False).map(lambda number: number + 0.0)
 
 
@@ -26,19 +29,27 @@ def written(table):
 def test_the_lines_are_those_of_the_standard_library(rows):
     lines = np.array(rows, [("wide", "i2"), ("narrow", "i8"), ("value", "f8")])
     expected = io.StringIO()
-    csv.writer(expected).writerows([[*lines.dtype.names, "kind"], *([*row, "F"] for row in rows)])
+    csv.writer(expected).writerow([*lines.dtype.names, "kind", "version", "source"])
+    csv.writer(expected).writerows([*row, "F", *ORIGIN] for row in rows)
     assert written(Table.of(lines, {"kind": "F"})) == expected.getvalue()
 
 
 def test_a_square_may_have_any_number_of_digits():
     lines = np.array([(1,), (2,)], [("n", "i8")])
     chunk = TableChunk(lines, 1, np.array([Surd(-3, 10**5000), Surd(0)]))
-    table = Table(lines.dtype, lambda: iter([chunk]), square_names=("top", "bottom"))
-    assert written(table) == "n,top,bottom\r\n1,-3,1" + "0" * 5000 + "\r\n2,0,1\r\n"
+    table = Table(lines.dtype, lambda: iter([chunk]), exact=True)
+    _, *rows = csv.reader(written(table).splitlines())
+    assert [row[:3] for row in rows] == [["1", "-3", "1" + "0" * 5000], ["2", "0", "1"]]
+
+
+def printed(names, chunks):
+    with redirect_stdout(io.StringIO()) as out:
+        print_csv(names, chunks)
+    return out.getvalue()
 
 
 def read_back(cells):
-    text = "".join(csv_text(["cell", "n"], [{"cell": cells, "n": range(len(cells))}]))
+    text = printed(["cell"], [{"cell": cells}])
     return [line["cell"] for line in csv.DictReader(io.StringIO(text, newline=""))]
 
 
@@ -56,4 +67,4 @@ def test_no_cell_is_a_date_or_a_formula():
 
 def test_a_table_without_lines_still_has_its_header():
     nothing = np.empty(0, [("p", "i8"), ("q", "i8")])
-    assert "".join(csv_text(["p", "q"], [nothing])) == "p,q\n"
+    assert printed(["p", "q"], [nothing]) == "p,q,version,source\n"

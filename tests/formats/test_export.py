@@ -86,11 +86,17 @@ def test_tex_has_the_radicals():
     assert text.count("\\begin{pmatrix}") == 8 and text.endswith("\\end{document}\n")
 
 
-def test_csv_has_the_labels():
-    with export("15bar", "x.csv")[0].open() as file:
+def test_a_csv_without_entries_has_the_labels(su3cat):
+    with export("15bar", "x.csv", entries=False, basis="gt")[0].open() as file:
         header, *rows = csv.reader(file)
-    assert header == ["p", "q", "s", "sigma", "u3", "y", "row"]
-    assert [tuple(map(float, row)) for row in rows] == generate(1, 2).states.tolist()
+    assert " ".join(header) == "p q s sigma u3 y row basis version source"
+    assert [tuple(map(float, row[:7])) for row in rows] == generate(
+        1, 2, basis="gt"
+    ).states.tolist()
+    assert {row[7] for row in rows} == {"gt"}
+    su3cat("export 15bar -o y.csv --labels --basis gt")
+    assert Path("y.csv").read_bytes() == Path("x.csv").read_bytes()
+    assert ".csv" in su3cat("export 15bar -o y.mtx --labels", 2).err
 
 
 def test_nothing_is_overwritten_without_force(tmp_path):
@@ -149,11 +155,7 @@ def test_a_coupling_is_written_in_the_basis_asked_for_or_else_its_own():
     for cg, asked, basis in [(plain, "gt", "gt"), (own, None, "de-swart"), (own, "gt", "gt")]:
         export(cg, "x.mtx", basis=asked, force=True)
         assert np.array_equal(mmread("x.mtx").toarray(), plain.matrix(basis=basis).toarray())
-    export(plain, "factors.csv")  # which no basis changes, so there is nothing to warn of
-    with pytest.warns(CatalogWarning, match="de-swart") as caught:
-        export(plain, "x.mtx", force=True)
-    assert [warning.filename for warning in caught] == [__file__]
-    assert np.array_equal(mmread("x.mtx").toarray(), plain.matrix(basis="paper").toarray())
+    export(plain, "factors.csv")  # which no basis changes, so none is needed
 
 
 def test_exact_adds_the_signed_squares():
@@ -182,22 +184,26 @@ def test_an_invalid_value_is_an_error_even_where_it_has_no_effect(tmp_path, what
 
 
 @pytest.mark.parametrize(
-    ("what", "suffix", "option", "value"),
+    ("what", "suffix", "option", "words"),
     [
-        ("8", "csv", "generators", "F"),
-        ("8", "npz", "exact", True),
-        ("8", "npz", "entries", True),
-        (couple("3", "3"), "wl", "entries", True),
-        (couple("3", "3"), "npz", "generators", "F"),
-        (couple("3", "3"), "mtx", "exact", True),
-        (couple("3", "3"), "wl", "basis", "gt"),
+        ("8", "npz", "exact", r"holds floats.*\.csv \.wl \.tex"),
+        ("8", "h5", "exact", "holds floats"),
+        (couple("3", "3"), "mtx", "exact", "holds floats"),
+        (couple("3", "3"), "wl", "entries", "does not hold labelled states"),
     ],
 )
-def test_an_option_with_no_effect_gives_a_warning(what, suffix, option, value):
-    with pytest.warns(CatalogWarning, match=f"'{option}' has no effect") as caught:
-        (path,) = export(what, f"x.{suffix}", **{option: value})
+def test_content_that_a_format_cannot_hold_is_refused(what, suffix, option, words):
+    with pytest.raises(InputError, match=words):
+        export(what, f"x.{suffix}", **{option: True})
+    assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize("what", ["8", couple("3", "3")], ids=["labels", "factors"])
+def test_generators_for_a_file_without_any_give_a_warning(what):
+    with pytest.warns(CatalogWarning, match="'generators' has no effect") as caught:
+        (path,) = export(what, "x.csv", generators="F", entries=False)
     assert [warning.filename for warning in caught] == [__file__]
-    assert path.read_bytes() == export(what, f"y.{suffix}")[0].read_bytes()
+    assert path.read_bytes() == export(what, "y.csv", entries=False)[0].read_bytes()
 
 
 def test_progress_may_be_a_bar(capsys):

@@ -1,5 +1,6 @@
-"""A file says where it came from, or else the command does."""
+"""A file says where it came from."""
 
+import csv
 from pathlib import Path
 
 import h5py
@@ -8,7 +9,6 @@ import pytest
 from scipy.io import loadmat
 
 from catalog import __version__, couple, couple_many, export, generate, plot
-from catalog.formats.output_file import remark_on
 
 SOURCE = "su3-catalog (R. Shurtleff arXiv:0908.3864)"
 
@@ -32,7 +32,7 @@ def assert_names_its_origin(path):
 @pytest.mark.parametrize(
     ("subject", "suffixes"),
     [
-        ("15bar", "npz mat mtx wl tex"),
+        ("15bar", "npz mat mtx wl tex h5"),
         (couple("3", "6bar"), "npz mat mtx wl tex h5"),
         (couple_many("3", "3", "3", into="8"), "npz mat mtx h5"),
     ],
@@ -42,7 +42,6 @@ def test_every_export_with_room_names_its_origin(subject, suffixes):
     for suffix in suffixes.split():
         for path in export(subject, f"x.{suffix}"):
             assert_names_its_origin(path)
-            assert remark_on(path, "irrep") is None
 
 
 @pytest.mark.parametrize("suffix", ["npz", "mat", "h5"])
@@ -61,9 +60,21 @@ def test_so_does_a_picture(suffix):
     assert f"{SOURCE}, version {__version__}".encode() in content
 
 
-def test_a_remark_says_what_a_released_layout_cannot():
-    assert "--entries" in remark_on("x.CSV", "irrep", basis="gt")
-    assert remark_on("x.csv", "irrep", basis="gt", entries=True) is None
-    assert "Gelfand-Tsetlin" in remark_on("x.dat", "irrep", basis="gt")
-    factors = remark_on("x.csv", "coupling", convention="de-swart")
-    assert "de-swart" in factors and __version__ in factors and SOURCE in factors
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("export 8 --basis gt", {"basis": "gt"}),
+        ("export 8 --basis gt --labels", {"basis": "gt"}),
+        ("couple 8 6bar --convention pdg", {"convention": "de-swart", "p1": "1", "q2": "2"}),
+        ("couple 8 3 --states --basis gt", {"convention": "catalog", "basis": "gt"}),
+        ("couple 3 3 3 --into 8 --basis de-swart", {"convention": "de-swart", "basis": "de-swart"}),
+        ("recouple r --max-level 1 --convention pdg", {"convention": "de-swart", "kind": "R"}),
+    ],
+)
+def test_every_line_of_a_csv_says_what_its_numbers_depend_on(su3cat, line, expected, monkeypatch):
+    monkeypatch.delenv("SU3_CATALOG")
+    su3cat(f"{line} -o x.csv")
+    with Path("x.csv").open(newline="") as file:
+        lines = list(csv.DictReader(file))
+    expected = expected | {"version": f"v{__version__}", "source": SOURCE}
+    assert lines and all(line.items() >= expected.items() for line in lines)
