@@ -21,7 +21,6 @@ from catalog.formats.payload import Fractions, Payload, Writer
 from catalog.formats.text_formats import TEX_MOST_ROWS, TEX_MOST_STATES
 from catalog.limits import check_memory, within_memory
 from catalog.progress import Progress
-from catalog.store.folder import Folder
 from catalog.su3.arrays import States
 from catalog.su3.coupling.isoscalar import check_exact
 from catalog.su3.coupling.layout import FACTOR, IsoscalarTable
@@ -394,4 +393,4 @@ def _require_space(jobs: Sequence[Job]) -> None:
     """Refuse what would not fit. A file that is replaced stays until all are written."""
     needed = int(sum(job.size for job in jobs))
     hint = "Choose less, a compressed format such as .npz, or another disk"
-    Folder.at(jobs[0].target.parent).require_space(needed, hint)
+    files.require_space(jobs[0].target.parent, needed, hint)
