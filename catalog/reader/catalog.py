@@ -2,7 +2,6 @@
 
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
-from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,21 +10,20 @@ from numpy.typing import NDArray
 
 from catalog.caching import cached_property
 from catalog.display.catalogs import catalog_card
-from catalog.errors import DamagedError, InputError, NotFoundError
+from catalog.errors import InputError
 from catalog.files import PathLike
-from catalog.limits import MAX_FACTORS, within_memory
-from catalog.progress import Progress, ProgressLike, reporting
+from catalog.progress import ProgressLike, reporting
 from catalog.reader.citation import cite_stored
+from catalog.reader.coupling_queries import read_coupling, stored_products
+from catalog.reader.irrep_queries import irrep_table, stored_irreps
 from catalog.reader.state_queries import (
     StateFilter,
     all_states,
     irreps_searched,
     multiplet_chunks,
-    optional_int,
 )
 from catalog.store.archive import Archive, folder_or_archive
 from catalog.store.entries import (
-    CouplingEntry,
     IrrepEntry,
     Records,
     catalog_fingerprint,
@@ -33,59 +31,26 @@ from catalog.store.entries import (
     irreps_among,
 )
 from catalog.store.folder import INDEX, Folder
-from catalog.store.h5.stored import LazyFile, values_in
+from catalog.store.h5.stored import LazyFile
 from catalog.store.index.queries import Index
 from catalog.store.inventory import (
     complete_level,
     coupling_holdings,
-    couplings_within,
     holdings,
-    not_held,
-    warn_if_short,
 )
 from catalog.store.notices import notices_of
 from catalog.store.selection import Entries, Products, Selection, as_entries
 from catalog.su3.arrays import States
 from catalog.su3.coupling.sign_choice import SignChoice
-from catalog.su3.coupling.terms import chosen_terms
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
-from catalog.su3.irreps.labels import Label, triality_named
-from catalog.su3.irreps.parsing import as_irrep, as_pair
-from catalog.su3.matrices.bases import count_multiplets
+from catalog.su3.irreps.labels import Label
+from catalog.su3.irreps.parsing import as_irrep
 from catalog.su3.matrices.representation import Representation
 from catalog.text import counted, html_table
 
 if TYPE_CHECKING:
     from catalog.store.index.queries import Engine, Table
     from catalog.su3.coupling.coupling import Coupling
-    from catalog.su3.coupling.layout import IsoscalarTable
-
-_OTHERWISE = "To compute it on the spot, add --generate, or call couple()"
-_TABLE = np.dtype(
-    [
-        ("p", "i8"),
-        ("q", "i8"),
-        ("name", "U24"),
-        ("dim", "i8"),
-        ("level", "i8"),
-        ("triality", "i8"),
-        ("casimir2", "f8"),
-        ("casimir3", "f8"),
-        ("dynkin_index", "f8"),
-        ("fingerprint", "U64"),
-    ]
-)
-
-
-class _ProductList(list[tuple[Irrep, Irrep]]):
-    """A list of products, for which `in` takes either order of the factors and any spelling."""
-
-    def __contains__(self, product: object) -> bool:
-        try:
-            first, second = as_pair(product)
-        except InputError:
-            return False
-        return super().__contains__((first, second)) or super().__contains__((second, first))
 
 
 class Catalog:
@@ -288,7 +253,8 @@ class Catalog:
         >>> [irrep.name for irrep in Catalog().irreps(max_dim=10, triality=0)]
         ['1', '10bar', '8', '10']
         """
-        return self._irreps_among(self._index.records(), max_level, max_dim, triality, s, y)
+        records = self._index.records()
+        return stored_irreps(self._folder, records, max_level, max_dim, triality, s, y)
 
     def table(
         self,
@@ -320,37 +286,8 @@ class Catalog:
         [('1', 0.0, 0.0), ('8', 3.0, 3.0)]
         """
         records = self._index.records()
-        irreps = self._irreps_among(records, max_level, max_dim, triality, s, y)
-        *properties, _ = _TABLE.names or ()
-        properties_of = attrgetter(*properties)
-        rows = [(*properties_of(i), records[IrrepEntry.of(i)].fingerprint) for i in irreps]
-        return np.array(rows, _TABLE)
-
-    def _irreps_among(
-        self,
-        records: Records,
-        max_level: int | None,
-        max_dim: int | None,
-        triality: Label | None,
-        s: Label | None,
-        y: Label | None,
-    ) -> list[Irrep]:
-        level = optional_int(max_level, "max_level")
-        dim = optional_int(max_dim, "max_dim")
-        kind = None if triality is None else triality_named(triality)
-        wanted = StateFilter.of(s, None, None, y)
-        held = irreps_among(records)
-        p, q = np.array([(irrep.p, irrep.q) for irrep in held], np.int64).reshape(-1, 2).T
-        multiplets = count_multiplets(p, q, wanted.two_s, wanted.three_y)
-        warn_if_short(self._folder, held, max_level=level, max_dim=dim, triality=kind)
-        return [
-            irrep
-            for irrep, count in zip(held, multiplets, strict=True)
-            if count
-            and (level is None or irrep.level <= level)
-            and (dim is None or irrep.dim <= dim)
-            and (kind is None or irrep.triality == kind)
-        ]
+        irreps = stored_irreps(self._folder, records, max_level, max_dim, triality, s, y)
+        return irrep_table(irreps, records)
 
     def states(
         self,
@@ -477,13 +414,7 @@ class Catalog:
         >>> ("8", "3") in Catalog().couplings(), "27x27" in Catalog().couplings()
         (True, False)
         """
-        pairs = couplings_among(self._index.records())
-        if (level := optional_int(max_level, "max_level")) is not None:
-            pairs = couplings_within(self._folder, pairs, level)
-        if into is None:
-            return _ProductList(pairs)
-        holding = set(couplings_among(self._index.couplings_into(as_irrep(into))))
-        return _ProductList(pair for pair in pairs if pair in holding)
+        return stored_products(self._folder, self._index, into, max_level)
 
     def coupling(
         self,
@@ -528,50 +459,11 @@ class Catalog:
         >>> Catalog().coupling("3", "3bar", into="8").terms
         ((Irrep(p=1, q=1), 1),)
         """
-        # Lookups of irreps need none of this.
-        from catalog.su3.coupling.coupling import Coupling
-
         pair = as_irrep(first), as_irrep(second)
         term = None if into is None else as_irrep(into)
+        signs = self._signs.overridden(convention, basis)
         with reporting(progress, "reading") as report:
-            signs = self._signs.overridden(convention, basis)
-            return Coupling(self._isoscalar_table(pair, term, signs.convention, report), signs)
-
-    def _isoscalar_table(
-        self,
-        pair: tuple[Irrep, Irrep],
-        into: Irrep | None,
-        convention: str,
-        progress: Progress | None,
-    ) -> "IsoscalarTable":
-        """Read a stored product, and convert it to the order, term and convention asked for."""
-        from catalog.su3.coupling.isoscalar import converted
-
-        entry = CouplingEntry.of(*pair)
-        record = self._index.record(entry)
-        if record is None or into is not None:
-            chosen_terms(*pair, into)  # what no build could give is said first
-        if record is None:
-            raise self._absence(entry)
-        if progress is not None:
-            progress(0, entry.factors, 0.0)
-        with within_memory(str(entry), "Compute a single term with couple(into=…)"):
-            _, image = self._index.read(entry)
-            try:
-                values = values_in(image, entry.key, entry.factors)
-                table = converted(values, *pair, into, convention, _in_factors(progress, entry))
-            except DamagedError as cause:
-                raise self._folder.damaged(entry.file, cause) from cause
-        if progress is not None:
-            progress(entry.factors, entry.factors, 1.0)
-        return table
-
-    def _absence(self, entry: CouplingEntry) -> NotFoundError:
-        if entry.is_allowed:
-            return not_held(self._folder, entry, self._index.records(), f"{_OTHERWISE}. ")
-        return NotFoundError(
-            f"{entry} is in no catalog: the whole has over {MAX_FACTORS:,} factors. {_OTHERWISE}"
-        )
+            return read_coupling(self._folder, self._index, pair, term, signs, report)
 
     @cached_property
     def engine(self) -> "Engine":
@@ -805,18 +697,3 @@ def folder_of(cat: Catalog) -> Folder:
 def records_of(cat: Catalog) -> Records:
     """The package's way to the entries that `cat` lists now."""
     return cat._index.records()
-
-
-def _in_factors(progress: Progress | None, entry: CouplingEntry) -> Progress | None:
-    """Pass the progress of a conversion on in the product's factors, so that there is one total.
-
-    A conversion counts only the factors that it computes anew, and may report nothing at all.
-    """
-    if progress is None:
-        return None
-
-    def report(done: int, total: int, fraction: float) -> None:
-        if 0 < fraction < 1:
-            progress(int(fraction * entry.factors), entry.factors, fraction)
-
-    return report
