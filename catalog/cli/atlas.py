@@ -17,6 +17,7 @@ from catalog.cli.options import (
     coupling_level,
 )
 from catalog.display.json import entries_json, print_json
+from catalog.display.sharing import print_notices
 
 
 def atlas(
@@ -33,7 +34,8 @@ def atlas(
     """Write the catalog as one web page that works offline.
 
     With no selection, the page lists every entry and holds the numbers of the smallest, up to
-    20 MB. A selection is held in full.
+    20 MB. A selection is held in full. The catalog's LICENSE and CITATION files go with it, as
+    do the notes in its README.txt.
 
     \b
     Examples:
@@ -57,9 +59,11 @@ def atlas(
     page = as_path(file).resolve()
     size = page.stat().st_size
     if as_json:
-        print_json({"file": str(page), "size": size, **entries_json(held)})
+        origin = {"notices": held.notices, "fingerprint": held.fingerprint}
+        print_json({"file": str(page), "size": size, **entries_json(held), **origin})
     else:
         print(f"Wrote {file}, {format_size(size)}, with the numbers of {held}")
+        print_notices(held)
     if show:
         _show(page.as_uri())
 

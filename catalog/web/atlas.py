@@ -1,36 +1,25 @@
 """Writing the atlas of a catalog."""
 
+import json
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence, Sized
 
-from catalog import files
+from catalog import Catalog, Entries, Irrep, files
 from catalog.display.encoded.encoder import Json, page_key
 from catalog.display.encoded.irrep_entry import encode_card, encode_irrep
 from catalog.display.encoded.product_entry import encode_product
+from catalog.display.encoded.sign_choices import described_bases, described_conventions
 from catalog.errors import InputError, NotFoundError
 from catalog.files import PathLike
 from catalog.progress import Meter, Progress, ProgressLike, reporting
-from catalog.reader.catalog import Catalog, folder_of, records_of
-from catalog.reader.citation import citation
-from catalog.store import selection
-from catalog.store.entries import (
-    CouplingEntry,
-    Entry,
-    IrrepEntry,
-    Records,
-    couplings_among,
-    irreps_among,
-)
-from catalog.store.notices import notices_of
-from catalog.store.selection import Entries
-from catalog.su3.irreps.irrep import Irrep, IrrepLike
-from catalog.text import encoding_of
+from catalog.su3.irreps.irrep import IrrepLike
 from catalog.web import sizes
 from catalog.web.page import page_text
+from catalog.web.sizes import PageEntry
 from catalog.web.table_of_contents import Availability, table_of_contents
 
 _SUFFIXES = (".html", ".htm")
-_ROOM_FOR_THE_INDEX_TO_GROW = 50_000  # bytes, once it says which entries have their numbers
+_ROOM_FOR_CONTENTS_TO_GROW = 50_000  # bytes, once they say which entries have their numbers
 
 
 def atlas(
@@ -40,7 +29,7 @@ def atlas(
     irreps: Iterable[IrrepLike] = (),
     max_level: int | None = None,
     max_coupling_level: int | None = None,
-    couplings: selection.Products = (),
+    couplings: Iterable[str | Sequence[IrrepLike]] = (),
     force: bool = False,
     progress: ProgressLike = None,
 ) -> Entries:
@@ -75,12 +64,14 @@ def atlas(
     Returns
     -------
     Entries
-        The irreps and products whose numbers the page holds.
+        The irreps and products whose numbers the page holds, with the names of the catalog's
+        notices, which it holds too, and the fingerprint of all that it lists.
 
     Raises
     ------
     InputError
-        If the name does not end in ``.html``, or the selection names no irrep or product.
+        If the name does not end in ``.html``, or is that of the catalog or of a notice, or
+        if the selection cannot be read.
     NotFoundError
         If a named entry is not in the catalog, or there is nothing to show.
     LimitError
@@ -107,77 +98,117 @@ def atlas(
             f"{target} does not end in .html, so a browser would not show it. "
             "Name the page as in su3.html"
         )
-    named = selection.named(irreps, couplings)
-    is_selection = bool(named) or max_level is not None or max_coupling_level is not None
+    # An iterator can be read only once, and does not say whether it is empty.
+    irreps = list(irreps) if isinstance(irreps, Iterator) else irreps
+    couplings = list(couplings) if isinstance(couplings, Iterator) else couplings
+    is_selection = not all(map(_is_empty, [irreps, couplings, max_level, max_coupling_level]))
     with Catalog(path) as cat, reporting(progress, "writing") as report:
-        folder = folder_of(cat)
-        listed = selection.select(
-            folder,
-            records_of(cat),
-            irreps=irreps_among(named),
-            couplings=couplings_among(named),
+        listed = cat.select(
+            irreps=irreps,
+            couplings=couplings,
             max_level=max_level,
             max_coupling_level=max_coupling_level,
         )
         if not listed:
             raise NotFoundError(
-                f"There is nothing to show. See what is there: {folder.command('info')}"
+                "There is nothing to show. See what is there: "
+                f"su3cat info -C {files.quoted(cat.path)}"
             )
         if is_selection:
-            sizes.check_selection(listed)
+            sizes.check_selection(_page_entries(listed))
+        notices = cat.notices()
+        # A page may lie in the catalog's folder, where only a notice can have a page's name.
+        inputs = [cat.path / name for name in notices] if cat.path.is_dir() else [cat.path]
+        files.require_not_input(target, inputs)
         files.require_free(target, force)
-        text, held = _page(cat, listed, is_selection, report)
+        text, held = _page(cat, listed, notices, is_selection, report)
     with files.outputs([target], force) as (temporary,):
         temporary.write_bytes(text.encode())
-    return selection.as_entries(held)
+    return held
+
+
+def _is_empty(choice: object) -> bool:
+    return choice is None or (isinstance(choice, Sized) and len(choice) == 0)
+
+
+def _page_entries(entries: Entries) -> list[PageEntry]:
+    return [*((irrep,) for irrep in entries.irreps), *entries.couplings]
 
 
 def _page(
-    cat: Catalog, listed: Records, is_selection: bool, progress: Progress | None
-) -> tuple[str, Collection[Entry]]:
-    """Return the page's text, and the entries whose numbers it holds."""
-    origin = _origin(cat, listed) | {"isSelection": is_selection}
+    cat: Catalog,
+    listed: Entries,
+    notices: dict[str, bytes],
+    is_selection: bool,
+    progress: Progress | None,
+) -> tuple[str, Entries]:
+    """Return the page's text, and what it holds."""
+    entries = _page_entries(listed)
+    fingerprints = _fingerprints(cat, listed.irreps)
+    origin = {
+        "isSelection": is_selection,
+        "fingerprint": listed.fingerprint,
+        "citations": _citations(cat, listed),
+        "notices": [{"name": name, "text": _text_of(text)} for name, text in notices.items()],
+    }
 
-    def text_with(cards: dict[Entry, str], numbers: dict[Entry, str]) -> str:
-        index = (
-            table_of_contents({entry: _availability(entry, numbers) for entry in listed}) | origin
-        )
-        return page_text(index, {_key(entry): text for entry, text in (cards | numbers).items()})
+    def text_with(cards: dict[PageEntry, str], numbers: dict[PageEntry, str]) -> str:
+        availabilities = {entry: _availability(entry, numbers) for entry in entries}
+        texts = {page_key(*entry): text for entry, text in (cards | numbers).items()}
+        return page_text(table_of_contents(availabilities, fingerprints) | origin, texts)
 
+    cards: dict[PageEntry, str] = {}
     if is_selection:
-        cards: dict[Entry, str] = {}
-        numbers = _encoded(cat, listed, math.inf, progress)
+        numbers = _encoded(cat, entries, math.inf, progress)
     else:
-        cards = {
-            entry: encode_card(entry.irrep) for entry in listed if isinstance(entry, IrrepEntry)
-        }
-        used = len(text_with(cards, {}).encode()) + _ROOM_FOR_THE_INDEX_TO_GROW
+        cards = {(irrep,): encode_card(irrep) for irrep in listed.irreps}
+        used = len(text_with(cards, {}).encode()) + _ROOM_FOR_CONTENTS_TO_GROW
         room = sizes.DEFAULT_BYTES - used
-        numbers = _encoded(cat, sizes.smallest(listed, room), room, progress)
-    return text_with(cards, numbers), numbers.keys()
+        numbers = _encoded(cat, sizes.smallest(entries, room), room, progress)
+    held = Entries(
+        tuple(irrep for irrep in listed.irreps if (irrep,) in numbers),
+        tuple(pair for pair in listed.couplings if pair in numbers),
+        notices=tuple(notices),
+        fingerprint=listed.fingerprint,
+    )
+    return text_with(cards, numbers), held
 
 
-def _origin(cat: Catalog, listed: Records) -> Json:
-    """Gather what the page says of where its numbers come from."""
-    cited = citation(listed)
-    notices = [
-        {"name": name, "text": _text_of(content)}
-        for name, content in notices_of(folder_of(cat)).items()
-    ]
-    return {"fingerprint": cited.fingerprint, "citation": cited.bibtex, "notices": notices}
+def _fingerprints(cat: Catalog, irreps: Collection[Irrep]) -> dict[Irrep, str]:
+    lines = cat.table()[["p", "q", "fingerprint"]].tolist()
+    stored = {Irrep(p, q): fingerprint for p, q, fingerprint in lines}
+    return {irrep: stored[irrep] for irrep in irreps}
+
+
+def _citations(cat: Catalog, listed: Entries) -> Json:
+    """Cite the entries for each basis and convention that the page's reader may choose."""
+    # The page shows both orders of the factors, and they differ in signs.
+    couplings = [*listed.couplings, *(pair[::-1] for pair in listed.couplings)]
+    return {
+        basis["id"]: {
+            convention["id"]: cat.cite(
+                irreps=listed.irreps,
+                couplings=couplings,
+                basis=basis["id"],
+                convention=convention["id"],
+            )
+            for convention in described_conventions()
+        }
+        for basis in described_bases()
+    }
 
 
 def _text_of(content: bytes) -> str:
     """Read a notice as people save them: in Unicode, or else as Windows did before."""
     try:
-        return content.decode(encoding_of(content))
+        return content.decode(json.detect_encoding(content))
     except UnicodeDecodeError:
         return content.decode("cp1252", "replace")
 
 
 def _encoded(
-    cat: Catalog, entries: Collection[Entry], room: float, progress: Progress | None
-) -> dict[Entry, str]:
+    cat: Catalog, entries: Collection[PageEntry], room: float, progress: Progress | None
+) -> dict[PageEntry, str]:
     """Encode the entries in turn, until one turns out not to fit the room that is left."""
     meter = Meter({entry: round(1e3 * sizes.size_of(entry).seconds) for entry in entries}, progress)
     numbers = {}
@@ -191,19 +222,13 @@ def _encoded(
     return numbers
 
 
-def _encoded_entry(cat: Catalog, entry: Entry) -> str:
-    if isinstance(entry, CouplingEntry):
-        return encode_product(*entry.pair, cat.coupling)
-    return encode_irrep(cat[entry.key])
+def _encoded_entry(cat: Catalog, entry: PageEntry) -> str:
+    if len(entry) == 2:
+        return encode_product(*entry, cat.coupling)
+    return encode_irrep(cat[entry[0]])
 
 
-def _key(entry: Entry) -> str:
-    return (
-        page_key(*entry.pair) if isinstance(entry, CouplingEntry) else page_key(Irrep(*entry.key))
-    )
-
-
-def _availability(entry: Entry, held: Collection[Entry]) -> Availability:
+def _availability(entry: PageEntry, held: Collection[PageEntry]) -> Availability:
     if entry in held:
         return "numbers"
     return "card" if sizes.fits_a_page(entry) else "too-large"

@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from graphlib import TopologicalSorter
 from html import escape
 from importlib.resources import files
@@ -40,14 +40,15 @@ def _script() -> str:
     return "\n".join(_EXPORT.sub("", _IMPORT.sub("", texts[name])) for name in order)
 
 
-def _policy(script: str, style: str) -> str:
+def _policy(scripts: Iterable[str], style: str) -> str:
     """Have the browser refuse every request, and all code but the page's own."""
 
     def allowed(text: str) -> str:
         return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
+    hashes = " ".join(map(allowed, scripts))
     return (
-        f"default-src 'none'; script-src {allowed(script)}; style-src {allowed(style)}; "
+        f"default-src 'none'; script-src {hashes}; style-src {allowed(style)}; "
         "img-src data:; form-action 'none'; base-uri 'none'"
     )
 
@@ -56,19 +57,20 @@ def _data_element(name: str, text: str) -> str:
     return f'<script id="{name}" type="text/plain">{text}</script>\n'
 
 
-def page_text(index: Json, entries: Mapping[str, str]) -> str:
-    """Return the whole page, from its index and the encoded entries by their keys."""
-    script = _script()
+def page_text(contents: Json, entries: Mapping[str, str]) -> str:
+    """Return the whole page, from its table of contents and the encoded entries by their keys."""
+    script, requirements = _script(), _source("scripts/requirements.js")
     style = "\n".join(_source(f"styles/{name}.css") for name in _STYLES)
     logo = _source("logo.svg")
     return Template(_source("index.html")).substitute(
-        {name: escape(index[name]) for name in ("version", "summary", "fingerprint")},
-        policy=_policy(script, style),
+        {name: escape(contents[name]) for name in ("version", "summary", "fingerprint")},
+        policy=_policy([requirements, script], style),
         icon=quote(logo),
         logo=logo,
         style=f"<style>{style}</style>",
         about=_source("about.html"),
-        index=_data_element("table-of-contents", compressed(index)),
+        requirements=f"<script>{requirements}</script>",
+        contents=_data_element("table-of-contents", compressed(contents)),
         # With async, the script runs while the browser still reads the entries behind it.
         script=f'<script type="module" async>{script}</script>\n',
         entries="".join(_data_element(f"entry-{key}", text) for key, text in entries.items()),

@@ -5,8 +5,8 @@ A name is spelled as a letter, perhaps "bar", a subscript after "_" and a supers
 
 from collections.abc import Iterator
 
+from catalog import Irrep
 from catalog.display.encoded.encoder import Json, page_key, sixths
-from catalog.su3.irreps.irrep import Irrep
 
 # By kind and irrep, each multiplet's name, its hypercharge, and its states by falling I₃.
 _MULTIPLETS: dict[str, dict[str, list[tuple[str, float, str]]]] = {
@@ -59,7 +59,7 @@ def _by_labels(multiplets: list[tuple[str, float, str]]) -> Iterator[tuple[str, 
 
 
 def particles() -> Json:
-    """Describe the names for the page's index."""
+    """Describe the names for the page's table of contents."""
     names = {
         kind: {
             page_key(Irrep.parse(irrep)): dict(_by_labels(rows)) for irrep, rows in irreps.items()

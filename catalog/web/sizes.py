@@ -7,11 +7,13 @@ so the same catalog gives the same page on every machine.
 from collections.abc import Collection
 from typing import NamedTuple
 
-from catalog.display.encoded.product_entry import has_sums
+from catalog import Irrep
+from catalog.display.encoded.product_entry import MOST_STATES_FOR_SUMS, factors_and_copies, has_sums
 from catalog.errors import LimitError
-from catalog.store.entries import CouplingEntry, Entry, counts
-from catalog.su3.irreps.irrep import Irrep
 from catalog.text import format_size
+
+# An irrep alone, or the two factors of a product with the lesser first.
+PageEntry = tuple[Irrep, ...]
 
 DEFAULT_BYTES = 20 * 10**6
 _DEFAULT_SECONDS = 60
@@ -41,9 +43,9 @@ class Size(NamedTuple):
     seconds: float
 
 
-def _size_of_product(entry: CouplingEntry) -> Size:
-    first, second = entry.pair
-    per_factor = _BYTES_PER_FACTOR_AND_COPY * int(entry.terms.multiplicity.max())
+def _size_of_product(first: Irrep, second: Irrep) -> Size:
+    factors, copies = factors_and_copies(first, second)
+    per_factor = _BYTES_PER_FACTOR_AND_COPY * copies
     # Each symmetry of a product makes its values come in pairs, which are stored once.
     if {first, second} == {first.conjugate, second.conjugate}:
         per_factor /= 2
@@ -51,16 +53,16 @@ def _size_of_product(entry: CouplingEntry) -> Size:
         per_factor /= 2
     sums = first.dim * second.dim if has_sums(first, second) else 0
     return Size(
-        _BYTES_PER_ENTRY + per_factor * entry.factors + _BYTES_PER_SUM * sums,
-        _SECONDS_PER_ENTRY + _SECONDS_PER_FACTOR * entry.factors + _SECONDS_PER_SUM * sums,
+        _BYTES_PER_ENTRY + per_factor * factors + _BYTES_PER_SUM * sums,
+        _SECONDS_PER_ENTRY + _SECONDS_PER_FACTOR * factors + _SECONDS_PER_SUM * sums,
     )
 
 
-def size_of(entry: Entry) -> Size:
+def size_of(entry: PageEntry) -> Size:
     """Estimate what the numbers of an irrep or of a product take."""
-    if isinstance(entry, CouplingEntry):
-        return _size_of_product(entry)
-    irrep = Irrep(*entry.key)
+    if len(entry) == 2:
+        return _size_of_product(*entry)
+    (irrep,) = entry
     if irrep.p == irrep.q:
         per_state = Size(_BYTES_PER_MIXED_STATE, _SECONDS_PER_MIXED_STATE)
     else:
@@ -71,14 +73,25 @@ def size_of(entry: Entry) -> Size:
     )
 
 
-def fits_a_page(entry: Entry) -> bool:
+def fits_a_page(entry: PageEntry) -> bool:
     """Tell whether a page with this entry alone can be made and opened."""
-    if isinstance(entry, CouplingEntry):
-        return entry.factors <= _MOST_FACTORS and size_of(entry).bytes <= _MOST_BYTES
-    return Irrep(*entry.key).dim <= _MOST_STATES
+    if len(entry) == 2:
+        factors, _ = factors_and_copies(*entry)
+        return factors <= _MOST_FACTORS and size_of(entry).bytes <= _MOST_BYTES
+    return entry[0].dim <= _MOST_STATES
 
 
-def smallest(entries: Collection[Entry], room: int) -> list[Entry]:
+def page_limits() -> dict[str, int]:
+    """Give the bounds within which `fits_a_page` holds, by which a page advises on others."""
+    room_for_factors = _MOST_BYTES - _BYTES_PER_ENTRY - _BYTES_PER_SUM * MOST_STATES_FOR_SUMS
+    return {
+        "statesInPage": _MOST_STATES,
+        "factorsInPage": _MOST_FACTORS,
+        "factorsTimesCopiesInPage": int(room_for_factors / _BYTES_PER_FACTOR_AND_COPY),
+    }
+
+
+def smallest(entries: Collection[PageEntry], room: int) -> list[PageEntry]:
     """List the entries by rising size, as far as they fit the room and about a minute's work."""
     sizes = {entry: size_of(entry) for entry in entries}
     chosen = []
@@ -91,19 +104,20 @@ def smallest(entries: Collection[Entry], room: int) -> list[Entry]:
     return chosen
 
 
-def check_selection(entries: Collection[Entry]) -> None:
+def check_selection(entries: Collection[PageEntry]) -> None:
     """Refuse a selection that a page cannot hold in full."""
     size = sum(size_of(entry).bytes for entry in entries)
     if size > _MOST_BYTES:
         raise LimitError(
-            f"A page with {counts(entries)} would take about {format_size(size)}, over the limit "
+            f"A page with this selection would take about {format_size(size)}, over the limit "
             f"of {format_size(_MOST_BYTES)}. Choose fewer or smaller entries, or choose none: the "
             "page then lists them all and holds the smallest"
         )
     for entry in entries:
         if not fits_a_page(entry):
+            name = " × ".join(map(str, entry))
             raise LimitError(
-                f"{entry} is too large for a browser: a page holds irreps of up to "
+                f"{name} is too large for a browser: a page holds irreps of up to "
                 f"{_MOST_STATES:,} states, and products of up to {_MOST_FACTORS:,} isoscalar "
                 "factors. Leave it out, and write it to a file with su3cat export or su3cat couple"
             )

@@ -131,7 +131,7 @@ def test_cartesian_octet_is_minus_i_times_gell_manns_structure_constants(tab):
             sign = 1 if order in indices * 2 else -1
             wanted[order] = (-sign * Fraction(value, 4), True)
 
-    grids = tab.go("#/irrep/octet?basis=cartesian&matrix=F").tables(".grid")
+    grids = tab.go("#/").click("The gluon’s −i f").tables(".grid")
     found = {
         f"{re.match(r'F(.) of 8', caption)[1]}{b}{c}": square(text)
         for caption, _, rows in grids
@@ -140,3 +140,13 @@ def test_cartesian_octet_is_minus_i_times_gell_manns_structure_constants(tab):
         if text != "0"
     }
     assert found == wanted
+
+
+@pytest.mark.parametrize("start", ["#/", "#/irrep/3", "#/irrep/8?basis=de-swart"])
+def test_gell_manns_matrices_are_one_visible_step_away(tab, start):
+    assert tab.go(start).sees("#textbook") and len(tab.texts("#textbook a")) == 2
+    caption, _, rows = tab.click("Gell-Mann’s matrices λ/2").tables(".grid")[4]
+    assert caption.startswith("F5 of 3") and caption.endswith("λ5/2")
+    cells = [list(filter(None, row[4:])) for row in rows]
+    assert cells == [["0", "0", "−i/2"], ["0", "0", "0"], ["i/2", "0", "0"]]
+    assert tab.sees(".grid")

@@ -1,6 +1,5 @@
 """What the atlas shows, copies and saves, against the Python API."""
 
-import csv
 import re
 from collections import Counter
 from fractions import Fraction
@@ -88,29 +87,13 @@ def test_large_matrices_are_listed_and_saved_entry_by_entry(tab, pair, matrix):
         tab.go(f"#/irrep/{key(rep.irrep)}?basis={basis}&matrix={matrix}&entries-page=3")
         rows = tab.rows("#entries-table")
         assert [(int(row[0]), int(row[1])) for row in rows] == sorted(exact)[30:45]
-        for i, j, *labels, value in rows:
+        for i, j, value, *labels in rows:
             assert square(value) == exact[int(i), int(j)]
             assert labels == ([f"⟨{kets[int(i)]}|", f"|{kets[int(j)]}⟩"] if "," in kets[0] else [])
 
         lines = tab.saved("#entries-table")
         assert {(int(x["row"]), int(x["column"])): saved_square(x) for x in lines} == exact
         assert {(x["basis"], x["matrix"]) for x in lines} == {(basis, matrix)}
-
-
-@pytest.mark.parametrize(("name", "basis"), [("15bar", "paper"), ("27", "cartesian")])
-def test_saved_entries_are_those_that_export_writes(tab, name, basis):
-    def parsed(lines):
-        return [
-            {name: float(x) if re.fullmatch(r"-?\d+(\.\d+)?", x) else x for name, x in line.items()}
-            for line in lines
-        ]
-
-    rep = generate(name).in_basis(basis)
-    for generators in GENERATORS:
-        tab.go(f"#/irrep/{key(rep.irrep)}?basis={basis}&matrix={generators}")
-        (file,) = catalog.export(rep, f"{generators}.csv", generators=generators, entries=True)
-        with file.open(newline="") as exported:
-            assert parsed(tab.saved("#matrices")) == parsed(csv.DictReader(exported))
 
 
 def test_decimals_have_six_digits(tab):
@@ -134,6 +117,26 @@ def test_copied_triplet_is_gell_manns_in_the_basis_that_it_names(tab):
     assert np.allclose([names[name] for name in GENERATORS["F"]], GELL_MANN / 2, rtol=0, atol=1e-15)
     assert 'basis "gt"' in text
     assert "|1/2, 1/2, 1/3>  |1/2, -1/2, 1/3>  |0, 0, -2/3>" in text
+
+
+@pytest.mark.parametrize("basis", BASES)
+def test_copied_triplet_names_its_own_rows_and_claims_lambda_only_if_it_is(tab, basis):
+    exec(text := tab.go(f"#/irrep/1,0?basis={basis}&matrix=F").copied("NumPy"), names := {})
+    matrices = np.array([names[name] for name in GENERATORS["F"]])
+    assert ("lambda_a/2" in text) == np.allclose(matrices, GELL_MANN / 2) == (basis != "paper")
+    quark_with_isospin = {0.5: "u", -0.5: "d", 0: "s"}
+    rows = ", ".join(quark_with_isospin[value] for value in names["F3"].diagonal())
+    assert f"These are the quarks {rows}." in text
+
+
+@pytest.mark.parametrize("basis", BASES)
+def test_copied_antitriplet_claims_the_conjugate_of_lambda_only_if_it_is(tab, basis):
+    exec(text := tab.go(f"#/irrep/0,1?basis={basis}&matrix=F").copied("NumPy"), names := {})
+    matrices = np.array([names[name] for name in GENERATORS["F"]])
+    assert ("lambda" in text) == (basis == "cartesian")
+    assert "lambda" not in text or np.allclose(matrices, -GELL_MANN.conj() / 2)
+    antiquark_with_isospin = {-0.5: "ubar", 0.5: "dbar", 0: "sbar"}
+    assert ", ".join(antiquark_with_isospin[value] for value in names["F3"].diagonal()) in text
 
 
 @pytest.mark.parametrize(

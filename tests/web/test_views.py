@@ -1,23 +1,18 @@
-"""Finding one's way in an atlas: addresses, the search, the keyboard, and what is not there."""
+"""Finding one's way in an atlas: addresses, choices, pages and the keyboard."""
 
+import json
 import re
 import shlex
+from urllib.parse import urlencode
+
+import pytest
 
 import catalog
 from catalog import Catalog, Irrep
 from catalog.cli.main import run
 from catalog.web import sizes
+from tests.web.visitor import BASES, CONVENTIONS, VIEWS, label
 
-VIEWS = [
-    "#/",
-    "#/about",
-    "#/irrep/2,2?matrix=F5",
-    "#/irrep/3,5",
-    "#/irrep/9,9",
-    "#/product/2,2x2,1",
-    "#/product/1,1x1,2?show=states&basis=cartesian",
-    "#/product/3,0x1,1?labels=particles",
-]
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
@@ -40,64 +35,11 @@ def test_home_lists_sorts_and_filters_the_irreps(visit, whole, stored):
     wanted = sorted(cat.irreps(max_dim=24, triality=1, max_level=4), key=lambda x: -x.casimir3)
     assert names_in(visitor.press("Enter"), "#irreps") == [irrep.name for irrep in wanted]
 
-    lines = visitor.go("#/").saved("#irreps")
-    for row in cat.table():
-        (line,) = (line for line in lines if line["name"] == row["name"])
-        for name in set(row.dtype.names) - {"name", "fingerprint"}:
-            assert float(line[name]) == row[name]
-
 
 def test_map_leads_to_each_irrep(visit, whole):
     visitor = visit(whole)
     visitor.page.get_by_role("option", name="(1,2) = 15bar").click()
     assert visitor.wait().text("h1") == "15bar = (1,2)"
-
-
-def test_search_reads_an_irrep_as_python_does(visit, whole):
-    visitor = visit(whole)
-    spellings = ["8", "10bar", "2,1", "octet", " (0, 3) ", "15'", "15′bar", "15bar'", "3*", "6b"]
-    spellings += [
-        "anti-Decuplet",
-        "sextet",
-        "[2,1,0]",
-        "1 2",
-        r"$\overline{10}$",
-        "3\u0304",
-        "27-plet",
-    ]
-    for text in spellings:
-        irrep = Irrep.parse(text)
-        assert visitor.search(text).address == f"#/irrep/{irrep.p},{irrep.q}", text
-    products = {"8x8": "1,1x1,1", "10 ⊗ octet": "3,0x1,1", "(1,1)X(1,2)": "1,1x1,2"}
-    for text, subject in (products | {"sextetx3": "2,0x1,0"}).items():
-        assert visitor.search(text).address == f"#/product/{subject}"
-
-
-def test_search_for_what_is_not_there_says_why_and_leads_on(visit, whole):
-    visitor = visit(whole)
-    answers = {
-        "7": "No irrep of SU(3) has 7 states. The nearest: 6, 8.",
-        "8'": "With 8 states: 8.",
-        "banana": "“banana” is no irrep",
-        "hexagon": "“hexagon” is no irrep",
-        "3barbar": "is no irrep",
-        "-3": "is no irrep",
-        "1.5,2": "is no irrep",
-        "1,000": "could be a dimension or a pair",
-        "8x": "an irrep on each side",
-        "8x7": "No irrep is named 7",
-        "3x3x3": "su3cat product 1,0 1,0 1,0",
-        "": "Nothing to look for",
-        "4096": "This atlas has no irrep named 4096",
-        "40,2": "su3cat build --irrep 40,2",
-        "600,0": "p+q ≤ 500",
-        "6x6": "su3cat atlas --coupling 2,0x2,0",
-    }
-    for text, answer in answers.items():
-        assert answer in visitor.search(text).text(), text
-        assert "all that this atlas holds" in visitor.texts("main a")
-    assert "su3cat build --irrep 4,1" in visitor.search("35").text()
-    assert visitor.text("h1") == "35 = (4,1)"
 
 
 def test_each_choice_has_an_address_that_back_and_a_new_tab_follow(visit, whole):
@@ -120,6 +62,125 @@ def test_choice_keeps_the_place_on_the_page_and_back_returns_to_it(visit, whole)
     assert place > 0 and visitor.click("F 2").page.evaluate("scrollY") == place
     assert visitor.go("#/about").page.evaluate("scrollY") == 0
     assert visitor.back().page.evaluate("scrollY") == place
+
+
+def test_convention_or_basis_that_is_named_alone_brings_the_other_as_in_the_command(tab, su3cat):
+    for named in [
+        {},
+        *({"basis": basis} for basis in BASES),
+        *({"convention": convention} for convention in CONVENTIONS),
+        {"basis": "de-swart", "convention": "catalog"},
+        {"basis": "paper", "convention": "de-swart"},
+    ]:
+        options = " ".join(f"--{name} {value}" for name, value in named.items())
+        printed = json.loads(su3cat(f"couple 3bar 3 --generate --states --json {options}").out)
+        tab.go(f"#/product/0,1x1,0?show=states&{urlencode(named)}")
+        assert f"“{printed['convention']}”" in tab.text("#convention-note")
+        assert f"“{printed['basis']}”" in tab.text("#basis-note")
+        tab.click("3", within="h1")
+        assert f"“{printed['basis']}”" in tab.text("#basis-note")
+
+
+def test_choosing_what_is_already_chosen_changes_nothing(tab):
+    tab.go("#/product/1,1x1,1?show=states&convention=de-swart&basis=gt&page=2")
+    before = tab.text()
+    for name in ["de Swart (PDG)", "Coupled states", "Gelfand–Tsetlin"]:
+        assert tab.click(name).text() == before
+
+
+def test_keys_typed_in_a_closed_menu_choose_the_term_that_they_spell(tab):
+    tab.go("#/product/2,2x2,1").page.focus("#menu-term")
+    assert tab.press("2").press("4").text("#menu-term :checked").startswith("24")
+    assert "the term 24" in tab.text("#factors-caption")
+    assert tab.back().address == "#/product/2,2x2,1"
+    assert tab.text("#menu-term :checked") == "All"
+
+
+def test_bound_that_is_typed_outlasts_the_next_click(tab, stored):
+    tab.go("#/").page.get_by_label("States up to").focus()
+    tab.press("1").press("5").click("1", within="#irreps .toolbar")
+    assert tab.page.get_by_label("States up to").input_value() == "15"
+    wanted = Catalog(stored).irreps(max_dim=15, triality=1)
+    assert sorted(names_in(tab, "#irreps")) == sorted(irrep.name for irrep in wanted)
+
+
+def test_page_field_says_the_page_that_is_shown(tab):
+    tab.go("#/irrep/3,5")
+    field = tab.page.locator("#states-page-number")
+
+    def page_shown():
+        return int(tab.wait().rows("#states")[0][0]) // 15 + 1
+
+    for typed, page in [("3", 3), ("99", 8), ("", 8), ("0", 1), ("2.5", 2)]:
+        field.fill(typed)
+        assert page_shown() == page
+        field.blur()
+        assert field.input_value() == str(page)
+    tab.back()
+    assert field.input_value() == str(page_shown())
+
+
+def test_end_of_a_page_leads_to_the_top_of_the_next(tab):
+    tab.go("#/product/1,1x1,1?show=states")
+    assert tab.text("#coefficients .page-end").startswith("End of page 1 of 2, with 32 of the 64")
+    tab.click("Continue", within="#coefficients")
+    assert tab.sees("#sums li") and tab.text("#sums li").startswith("|10bar;")
+    assert tab.texts("#coefficients .page-end a") == []
+
+
+@pytest.mark.parametrize(
+    ("address", "choice"),
+    [
+        ("#/irrep/3,5", "entries-page"),
+        ("#/irrep/2,2", "states-page"),
+        ("#/", "irreps-page"),
+        ("#/product/2,2x2,1", "page"),
+    ],
+)
+def test_next_stays_under_the_pointer(tab, address, choice):
+    tab.go(address).page.locator(f"#{choice}-next").evaluate("x => x.scrollIntoView()")
+    first = tab.box(f"#{choice}-next")
+    pages = int(tab.page.get_attribute(f"#{choice}-number", "max"))
+    for _ in range(pages - 1):
+        tab.page.mouse.click(first["x"] + 5, first["y"] + 10)
+        assert tab.wait().box(f"#{choice}-next") == pytest.approx(first, abs=1)
+    assert tab.address.endswith(f"{choice}={pages}")
+
+
+def test_up_and_down_visit_every_row_of_a_diagram_and_keep_their_column(tab):
+    tab.go("#/irrep/2,2?weight=0,-2").page.focus("#weights")
+    for key, hypercharges in [("ArrowUp", [-1, 0, 1, 2]), ("ArrowDown", [1, 0, -1, -2])]:
+        for wanted in hypercharges:
+            found = re.match(r"I₃ = (.*), Y = (.*):", tab.press(key).text(".readout"))
+            sigma, y = map(label, found.groups())
+            assert y == wanted and abs(sigma) <= 0.5
+
+
+@pytest.mark.parametrize("size", [(1280, 720), (390, 700)])
+def test_link_opens_at_what_it_names(visit, whole, size):
+    window = dict(zip(("width", "height"), size, strict=True))
+    visitor = visit(whole, "#/irrep/1,0?basis=gt&matrix=F5", viewport=window)
+    assert visitor.sees(".grid tbody")
+    assert visitor.page.title() == "F5 of 3 = (1,0) in the Gelfand–Tsetlin basis · SU(3) atlas"
+    assert visitor.go("#/irrep/1,0").sees("h1")
+    assert visitor.go("#/product/1,1x1,1?term=3,0&convention=de-swart").sees(".isoscalar")
+    assert visitor.page.title().startswith("8 × 8 in de Swart’s convention")
+    visitor.go("#/").click("How to cite")
+    assert visitor.sees("#cite") and visitor.box("#citation")["top"] < window["height"] - 100
+
+
+def test_atlas_of_one_irrep_names_it_on_its_first_screen(visit, stored, tmp_path):
+    catalog.atlas("one.html", stored, irreps=["15bar"])
+    visitor = visit(tmp_path / "one.html", viewport={"width": 320, "height": 640})
+    assert visitor.text("#summary") == "This atlas has the irrep 15bar = (1,2)."
+    assert visitor.sees("#summary") and visitor.sees(".chips a")
+    assert visitor.texts(".totals dt") == ["irrep", "states"] and "1 irreps" not in visitor.text()
+    assert visitor.click("15bar", within=".chips").text("h1") == "15bar = (1,2)"
+
+
+def test_name_on_which_tables_differ_says_so(tab):
+    assert "Slansky's and LieART's tables call (0,5) the 21" in tab.search("21").text()
+    assert "Slansky" not in tab.search("6").text() + tab.search("15bar").text()
 
 
 def test_irrep_lists_the_products_that_it_is_in(visit, whole, stored):
@@ -156,6 +217,7 @@ def test_address_that_is_not_understood_says_so(visit, whole):
         ("#/product/1,1x1,1", "term=2,1"),
         ("#/product/2,2x2,1", "show=states"),
         ("#/", "max-dim=1e3"),
+        ("#/about", "at=nowhere"),
     ]:
         default = visitor.go(address).text()
         alert = visitor.go(f"{address}?{choice}").text("main [role=alert]")
@@ -181,7 +243,7 @@ def test_about_gives_the_fingerprint_and_the_citation_of_what_is_listed(
 ):
     cat, visitor = Catalog(stored), visit(whole, "#/about")
     assert visitor.text("#fingerprint") == cat.fingerprint
-    assert visitor.copied("BibTeX") == cat.cite()
+    assert f"fingerprint = {{{cat.fingerprint}}}" in visitor.copied("BibTeX")
     assert {"paper", "gt", "de-swart", "cartesian", "draayer-akiyama"} <= set(
         visitor.texts("dt code")
     )
@@ -191,7 +253,11 @@ def test_about_gives_the_fingerprint_and_the_citation_of_what_is_listed(
     catalog.pack("few.zip", stored, **chosen)
     visitor = visit(tmp_path / "few.html", "#/about")
     assert visitor.text("#fingerprint") == Catalog("few.zip").fingerprint
+    # The page shows the product in both orders, so the citation must rebuild both.
+    chosen["couplings"].append("3barx3")
     assert visitor.text("#citation") == cat.cite(**chosen)
+    cited = visitor.click("de Swart (PDG)").copied("BibTeX")
+    assert cited == cat.cite(**chosen, convention="de-swart")
     assert names_in(visitor.go("#/"), "#irreps") == ["10bar"]
     assert len(visitor.go("#/product/0,1x1,0?show=states").texts("#sums li")) == 9
 
@@ -219,7 +285,7 @@ def test_keyboard_alone_reaches_a_weight_and_a_basis(visit, whole):
     visitor = visit(whole)
     visitor.press("Tab", "Tab", "Tab", *"octet", "Enter")
     assert visitor.text("h1") == "8 = (1,1)"
-    visitor.press("Tab", "Tab", "Tab", "ArrowRight", "Enter")
+    visitor.press(*["Tab"] * 5, "ArrowRight", "Enter")
     assert visitor.text("#weight h2") == "I3 = 1, Y = 0"
     visitor.press("ArrowUp", "Enter")
     assert visitor.text("#weight h2") == "I3 = 1/2, Y = 1"
@@ -249,45 +315,3 @@ def test_selected_text_reads_as_the_number_that_is_shown(visit, whole):
     copied = visitor.page.evaluate("navigator.clipboard.readText()")
     assert copied.split() == visitor.text("#sums li").split()
     assert "√(1/3) |1/2, 1/2, 1/3⟩ |1/2, −1/2, −1/3⟩" in copied
-
-
-def test_no_view_is_wider_than_a_phone(visit, whole):
-    visitor = visit(whole, viewport={"width": 340, "height": 700})
-    for address in VIEWS:
-        assert visitor.go(address).page.evaluate("document.documentElement.scrollWidth") <= 340
-
-
-def test_dark_mode_is_dark_on_the_screen_and_not_on_paper(visit, whole):
-    visitor = visit(whole, "#/irrep/1,1?basis=gt", color_scheme="dark")
-
-    def brightness(name):
-        colour = visitor.page.evaluate(f"getComputedStyle(document.body).{name}")
-        return sum(map(int, re.findall(r"\d+", colour))) / 3
-
-    assert brightness("backgroundColor") < 50 and brightness("color") > 200
-    visitor.page.emulate_media(media="print")
-    assert brightness("backgroundColor") == 255 and brightness("color") < 50
-    printed = visitor.page.inner_text("body")
-    assert "in the Gelfand–Tsetlin basis" in printed and "Save as CSV" not in printed
-
-
-def test_wide_table_shrinks_to_fit_the_paper(visit, whole):
-    visitor = visit(whole, "#/irrep/2,2?matrix=F6&numbers=decimal")
-    assert visitor.page.locator(".grid").bounding_box()["width"] > 1000
-    visitor.page.pdf()
-    visitor.page.emulate_media(media="print")
-    assert visitor.page.locator(".grid").bounding_box()["width"] < 700
-
-
-def test_without_scripts_the_page_says_what_it_is_and_needs(visit, whole):
-    text = visit(whole, java_script_enabled=False).page.inner_text("body")
-    assert "An atlas of SU(3)" in text and "p+q ≤ 4" in text and "It needs JavaScript" in text
-    assert "Find" not in text
-
-
-def test_file_that_was_cut_short_says_so(visit, whole, tmp_path):
-    text = whole.read_text("utf-8")
-    (tmp_path / "cut.html").write_text(text[: text.index('id="entry-2,1x2,2"') + 500], "utf-8")
-    visitor = visit(tmp_path / "cut.html", "#/product/2,1x2,2")
-    assert "may have been cut short" in visitor.text()
-    assert visitor.go("#/irrep/1,1").text("h1") == "8 = (1,1)"

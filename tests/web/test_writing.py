@@ -94,10 +94,29 @@ def test_json_names_the_page_and_what_it_holds(su3cat, coupled):
     assert [(x["first"]["name"], x["second"]["name"]) for x in printed["couplings"]] == [("3", "8")]
 
 
+def test_notices_that_go_into_the_page_are_listed(su3cat, stored):
+    names = ["LICENSE", "CITATION.txt", "README.txt"]
+    assert f"Notices: {', '.join(names)}" in su3cat(f"atlas 3 -o a.html -C {stored}").out
+    assert json.loads(su3cat(f"atlas 3 -o b.html --json -C {stored}").out)["notices"] == names
+
+
+def test_page_never_replaces_what_it_is_made_from(folder):
+    (folder / "LICENSE.html").write_text("CC0")
+    catalog.pack("su3.zip", folder, irreps=["3"])
+    archive = Path("su3.zip").rename("odd.html")
+    for target, source in [(folder / "LICENSE.html", folder), (archive, archive)]:
+        before = target.read_bytes()
+        with pytest.raises(catalog.InputError, match="is an input"):
+            atlas(target, source, irreps=["3"], force=True)
+        assert target.read_bytes() == before
+    (folder / "su3.html").write_text("an earlier page")
+    assert atlas(folder / "su3.html", folder, irreps=["3"], force=True)
+
+
 def test_bad_requests_name_their_cause(built):
     with pytest.raises(catalog.InputError, match=r"does not end in \.html"):
         atlas(built)
-    with pytest.raises(catalog.NotFoundError, match="build --irrep 9,9"):
+    with pytest.raises(catalog.NotFoundError, match="build .*9,9"):
         atlas(PAGE, built, irreps=["9,9"])
     with pytest.raises(catalog.NoCatalogError):
         atlas(PAGE)

@@ -25,6 +25,16 @@ GENERATORS = {
     "TUV": ["Tp", "Tm", "T3", "Up", "Um", "U3", "Vp", "Vm"],
     "F": [f"F{a}" for a in range(1, 9)],
 }
+VIEWS = [
+    "#/",
+    "#/about",
+    "#/irrep/2,2?matrix=F5",
+    "#/irrep/3,5",
+    "#/irrep/9,9",
+    "#/product/2,2x2,1",
+    "#/product/1,1x1,2?show=states&basis=cartesian",
+    "#/product/3,0x1,1?labels=particles",
+]
 
 _UNTIL_DRAWN = """() => new Promise((resolve) => {
     const main = document.querySelector("main");
@@ -136,12 +146,32 @@ class Visitor:
             self.wait()
             yield
 
-    def saved(self, within):
-        """The lines of the CSV file that a table's button saves."""
+    def download(self, within):
+        """The name and the text of the file that a table's button saves."""
         with self.page.expect_download() as download:
             self.page.locator(within).locator("button", has_text="Save as CSV").click()
-        with download.value.path().open(encoding="ascii", newline="") as file:
-            return list(csv.DictReader(file))
+        return download.value.suggested_filename, download.value.path().read_text("ascii")
+
+    def saved(self, within):
+        """The lines of that file."""
+        return list(csv.DictReader(self.download(within)[1].splitlines()))
+
+    def printed(self):
+        """The text of the view on paper."""
+        self.page.emulate_media(media="print")
+        text = self.page.inner_text("main")
+        self.page.emulate_media(media="screen")
+        return " ".join(text.split())
+
+    def box(self, selector):
+        """Where the first such element is in the window."""
+        return self.page.locator(selector).first.evaluate("x => x.getBoundingClientRect().toJSON()")
+
+    def sees(self, selector):
+        """Whether the first such element is wholly in the window."""
+        box, window = self.box(selector), self.page.viewport_size
+        fits_across = box["left"] >= 0 and box["right"] <= window["width"]
+        return fits_across and box["top"] >= 0 and box["bottom"] <= window["height"]
 
     def copied(self, language):
         self.page.locator("button", has_text=f"Copy as {language}").click()
@@ -173,7 +203,7 @@ def square_of(number):
 
 def saved_square(line):
     """The same, for a line of a CSV file."""
-    return Fraction(int(line["numerator"]), int(line["denominator"])), float(
+    return Fraction(int(line["square_numerator"]), int(line["square_denominator"])), float(
         line.get("imag", 0)
     ) != 0
 

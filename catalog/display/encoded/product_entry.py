@@ -13,15 +13,23 @@ import numpy as np
 from catalog.display.encoded.encoder import EntryEncoder, Json, page_key, sixths
 from catalog.display.encoded.irrep_entry import encode_states, state_numbers
 from catalog.su3.arrays import Ints, Objects, States, starts_of
-from catalog.su3.coupling.conventions import CONVENTIONS
 from catalog.su3.coupling.coupling import Coupling, table_of
 from catalog.su3.coupling.isoscalar import exact_factors
 from catalog.su3.coupling.matrix import Isometry
+from catalog.su3.coupling.sign_choice import CONVENTIONS
+from catalog.su3.coupling.terms import term_counts
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import BASES
 from catalog.su3.matrices.generators import generate
 
 MOST_STATES_FOR_SUMS = 300
+
+
+@lru_cache(maxsize=2**15)
+def factors_and_copies(first: Irrep, second: Irrep) -> tuple[int, int]:
+    """Count the isoscalar factors of a product, and the copies of the term that has the most."""
+    counts = term_counts(first, second)
+    return int(counts.factors.sum()), int(counts.multiplicity.max())
 
 
 def has_sums(first: Irrep, second: Irrep) -> bool:

@@ -1,14 +1,22 @@
 /** The view that explains the labels and says where the numbers come from. */
 
-import { copyButtons } from "./controls.js";
+import {
+  basisGroup,
+  chosenBasis,
+  chosenConvention,
+  conventionGroup,
+  copyButtons,
+  toolbar,
+} from "./controls.js";
 import { atlas } from "./data.js";
 import { byId, h, refill } from "./dom.js";
 
-/** @import { Basis } from "./data.js" */
+/** @import { Address } from "./address.js" */
+/** @import { Described } from "./data.js" */
 /** @import { Child } from "./dom.js" */
 /** @import { View } from "./missing.js" */
 
-/** @param {Basis[]} choices Bases or conventions. */
+/** @param {Described[]} choices Bases or conventions. */
 function definitions(choices) {
   return choices.map(({ id, name, description }) => [
     h("dt", {}, name, " ", h("code", {}, id)),
@@ -16,12 +24,17 @@ function definitions(choices) {
   ]);
 }
 
-function citation() {
-  const { buttons, copied } = copyButtons({ "Copy as BibTeX": () => atlas.citation });
+/**
+ * The BibTeX, which names the signs that the visitor has chosen.
+ * @param {Address} address
+ */
+function citation(address) {
+  const bibtex = atlas.citations[chosenBasis(address).id][chosenConvention(address).id];
+  const { buttons, copied } = copyButtons({ "Copy as BibTeX": () => bibtex });
   return [
-    h("pre", { id: "citation" }, atlas.citation),
-    h("div", { class: "actions" }, buttons),
+    toolbar(atlas.products.length > 0 && conventionGroup(address), basisGroup(address), buttons),
     copied,
+    h("pre", { id: "citation" }, bibtex),
   ];
 }
 
@@ -35,9 +48,10 @@ function notices() {
 
 /**
  * The text of about.html, with its slots filled from the table of contents.
+ * @param {Address} address
  * @returns {View}
  */
-export function aboutView() {
+export function aboutView(address) {
   const template = /** @type {HTMLTemplateElement} */ (byId("about-text"));
   const content = /** @type {DocumentFragment} */ (template.content.cloneNode(true));
   /** @type {Record<string, Child>} */
@@ -48,7 +62,7 @@ export function aboutView() {
     version: atlas.version,
     whose: atlas.isSelection ? "this selection" : "the catalog",
     fingerprint: atlas.fingerprint,
-    citation: citation(),
+    citation: citation(address),
     notices: notices(),
   };
   for (const element of content.querySelectorAll("[data-slot]")) {

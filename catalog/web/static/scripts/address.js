@@ -49,6 +49,9 @@ export class Address {
     this.view = unescaped(view);
     this.subject = unescaped(subject.join("/"));
     this.#choices = new Map(new URLSearchParams(query.join("?")));
+    /** The id of the part that the view opens at. No link carries it on. */
+    this.at = this.text("at");
+    this.#choices.delete("at");
   }
 
   /**

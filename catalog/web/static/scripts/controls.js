@@ -2,14 +2,14 @@
 
 import { atlas } from "./data.js";
 import { h, refill } from "./dom.js";
-import { grouped } from "./numbers.js";
 
 /** @import { Address, Changes } from "./address.js" */
-/** @import { Basis, Convention } from "./data.js" */
+/** @import { Basis, Convention, Described } from "./data.js" */
 /** @import { Child } from "./dom.js" */
 
 /** @typedef {{ id: string, name: Child }} Option */
 
+const SECONDS_BETWEEN_KEYS = 1;
 const NOTATIONS = [
   { id: "exact", name: "Exact" },
   { id: "decimal", name: "Decimal" },
@@ -31,11 +31,14 @@ export function chosenAmong(address, name, options) {
 }
 
 /**
+ * The basis that the address names, or else the one that goes with the convention that it names.
  * @param {Address} address
  * @returns {Basis}
  */
-export function chosenBasis(address, fallback = atlas.bases[0].id) {
-  return chosenAmong(address, "basis", atlas.bases) ?? basisAt(fallback);
+export function chosenBasis(address) {
+  return (
+    chosenAmong(address, "basis", atlas.bases) ?? basisAt(chosenConvention(address).usualBasis)
+  );
 }
 
 /** @param {string} id */
@@ -44,11 +47,14 @@ export function basisAt(id) {
 }
 
 /**
+ * The convention that the address names, or else the one that goes with the basis that it names.
  * @param {Address} address
  * @returns {Convention}
  */
 export function chosenConvention(address) {
-  return chosenAmong(address, "convention", atlas.conventions) ?? atlas.conventions[0];
+  const basis = chosenAmong(address, "basis", atlas.bases) ?? atlas.bases[0];
+  const usual = atlas.conventions.find(({ id }) => id === basis.usualConvention);
+  return chosenAmong(address, "convention", atlas.conventions) ?? /** @type {Convention} */ (usual);
 }
 
 /** @param {Address} address */
@@ -81,20 +87,75 @@ export function linkGroup(heading, options, current) {
  * @param {string} name The choice in the address.
  * @param {Option[]} options
  * @param {string} current
- * @param {Changes} [resets] Other choices that this one outdates.
+ * @param {Changes} [resets] Other choices that a change of this one outdates.
  */
 export function choiceGroup(address, heading, name, options, current, resets = {}) {
   const links = options.map((option) => ({
     ...option,
-    href: address.with({ [name]: option.id, ...resets }),
+    href: address.with({ [name]: option.id, ...(option.id === current ? {} : resets) }),
   }));
   return linkGroup(heading, links, current);
+}
+
+/**
+ * @param {Address} address
+ * @param {Changes} [resets]
+ */
+export function basisGroup(address, resets) {
+  return choiceGroup(address, "Basis", "basis", atlas.bases, chosenBasis(address).id, resets);
+}
+
+/** @param {Address} address */
+export function conventionGroup(address) {
+  const resets = { basis: null }; // one that was chosen earlier would spoil this convention's signs
+  const current = chosenConvention(address).id;
+  return choiceGroup(address, "Convention", "convention", atlas.conventions, current, resets);
 }
 
 /** @param {Address} address */
 export function notationGroup(address) {
   const current = showsDecimals(address) ? "decimal" : "exact";
   return choiceGroup(address, "Numbers", "numbers", NOTATIONS, current);
+}
+
+/**
+ * Make the function by which a field goes to an address. Each key that is typed changes the view,
+ * but Back undoes them all at once.
+ */
+function navigatorOfField() {
+  let lastTime = -Infinity;
+  /** @param {string} href */
+  return (href) => {
+    const isStillTyping = performance.now() - lastTime < 1000 * SECONDS_BETWEEN_KEYS;
+    lastTime = performance.now();
+    if (isStillTyping) location.replace(href);
+    else location.assign(href);
+  };
+}
+
+/**
+ * A field for a whole number, which takes effect as it is typed. So it never says anything else
+ * than the view shows, and no later click can erase it.
+ * @param {{ id: string, min: number, max: number, required?: boolean }} attributes
+ * @param {number | null} value
+ * @param {(value: number | null) => string} addressWith
+ */
+export function numberField(attributes, value, addressWith) {
+  const { min, max, required } = attributes;
+  const go = navigatorOfField();
+  let inEffect = value;
+  const oninput = () => {
+    const typed = Math.floor(field.valueAsNumber);
+    if (Number.isNaN(typed) && required) return;
+    inEffect = Number.isNaN(typed) ? null : Math.min(Math.max(typed, min), max);
+    go(addressWith(inEffect));
+  };
+  const onchange = () => (field.value = String(inEffect ?? ""));
+  const field = h("input", {
+    ...{ ...attributes, type: "number", autocomplete: "off", value: value ?? "" },
+    ...{ oninput, onchange, onblur: onchange },
+  });
+  return field;
 }
 
 /**
@@ -106,11 +167,13 @@ export function notationGroup(address) {
  * @param {Changes} resets
  */
 export function choiceMenu(address, heading, name, options, resets) {
+  const go = navigatorOfField();
   const menu = h(
     "select",
     {
       id: `menu-${name}`,
-      onchange: () => location.assign(address.with({ [name]: menu.value, ...resets })),
+      autocomplete: "off",
+      onchange: () => go(address.with({ [name]: menu.value, ...resets })),
     },
     [{ id: "", name: "All" }, ...options].map((option) =>
       h("option", { value: option.id, selected: option.id === address.text(name) }, option.name),
@@ -127,51 +190,10 @@ export function toolbar(...controls) {
 /**
  * What a visitor must know of the chosen basis or convention, and its name in saved files.
  * @param {"Basis" | "Convention"} kind
- * @param {Basis} chosen
+ * @param {Described} chosen
  */
 export function explanation(kind, { id, description }) {
   return h("p", { id: `${kind.toLowerCase()}-note` }, h("b", {}, `${kind} “${id}”. `), description);
-}
-
-/**
- * The page that the address asks for, and the links to the others.
- * @param {Address} address
- * @param {string} name The choice in the address.
- * @param {number} pages
- * @param {string} what The paged table, in words.
- */
-export function paging(address, name, pages, what) {
-  const page = address.integer(name, 1, Math.max(pages, 1)) ?? 1;
-  /**
-   * @param {string} text
-   * @param {number} target
-   */
-  const link = (text, target) => {
-    const exists = target >= 1 && target <= pages;
-    const href = address.with({ [name]: exists ? target : page });
-    return h("a", { id: `${name}-${text.toLowerCase()}`, href, "aria-disabled": !exists }, text);
-  };
-  const field = h("input", {
-    id: `${name}-number`,
-    type: "number",
-    required: true,
-    min: 1,
-    max: pages,
-    value: page,
-  });
-  /** @param {SubmitEvent} event */
-  const onsubmit = (event) => {
-    event.preventDefault();
-    location.assign(address.with({ [name]: field.valueAsNumber }));
-  };
-  const pager = h(
-    "nav",
-    { class: "pager", "aria-label": `Pages of ${what}` },
-    link("Previous", page - 1),
-    h("form", { onsubmit }, h("label", {}, "Page ", field, ` of ${grouped(pages)}`)),
-    link("Next", page + 1),
-  );
-  return { page, pager: pages > 1 && pager };
 }
 
 /**

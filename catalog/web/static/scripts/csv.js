@@ -1,8 +1,9 @@
 /** Saving a table as a CSV file. */
 
+import { copyButtons } from "./controls.js";
 import { atlas } from "./data.js";
-import { h } from "./dom.js";
-import { labelFloat } from "./numbers.js";
+import { h, refill } from "./dom.js";
+import { floatOf, floatText, labelCell } from "./numbers.js";
 
 /** @import { Irrep, Labels, State } from "./data.js" */
 
@@ -24,31 +25,70 @@ function csvCell(value) {
 }
 
 /**
- * @param {string} name
- * @param {Iterable<Line>} lines
+ * A whole line. A table that the command writes too has the command's columns, and what only the
+ * screen shows comes after them.
+ * @param {Line} columns
+ * @param {Line} [screenOnly]
+ * @returns {Line}
  */
-function saveCsv(name, lines) {
+export function csvLine(columns, screenOnly) {
   // Without its v, some countries' spreadsheets would take the version for a date.
-  const origin = { version: `v${atlas.version}`, source: atlas.source };
+  return { ...columns, version: `v${atlas.version}`, source: atlas.source, ...screenOnly };
+}
+
+/** @param {Iterable<Line>} lines */
+function csvParts(lines) {
   const parts = [];
   for (const line of lines) {
-    const whole = { ...line, ...origin };
-    if (parts.length === 0) parts.push(`${Object.keys(whole).join(",")}\n`);
-    parts.push(`${Object.values(whole).map(csvCell).join(",")}\n`);
+    if (parts.length === 0) parts.push(`${Object.keys(line).join(",")}\n`);
+    parts.push(`${Object.values(line).map(csvCell).join(",")}\n`);
   }
+  return parts;
+}
+
+/**
+ * @param {string} name
+ * @param {string[]} parts
+ */
+function download(name, parts) {
   const href = URL.createObjectURL(new Blob(parts, { type: "text/csv" }));
-  h("a", { href, download: `${name}.csv` }).click();
+  h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 1000 * SECONDS_TO_START_A_DOWNLOAD);
 }
 
 /**
+ * The button that saves a table, and the place where it reports.
+ *
+ * A viewer that forbids downloads gives no sign of it, so the report offers the text as well.
  * @param {string} what The table, in words.
  * @param {string} name The file's, without its extension.
  * @param {() => Iterable<Line>} lines
  */
 export function csvButton(what, name, lines) {
-  const attributes = { type: "button", "aria-label": `Save as CSV: ${what}` };
-  return h("button", { ...attributes, onclick: () => saveCsv(name, lines()) }, "Save as CSV");
+  const report = h("div", { class: "saved", role: "status" });
+  const onclick = () => {
+    download(`${name}.csv`, csvParts(lines()));
+    const { buttons, copied } = copyButtons({ "Copy as CSV": () => csvParts(lines()).join("") });
+    const words = [
+      ["The file is ", h("code", {}, `${name}.csv`), ". If none was saved, this viewer forbids "],
+      "downloads: copy the table, or open the page in a browser. ",
+    ];
+    refill(report, h("p", {}, words, buttons), copied);
+  };
+  const attributes = { type: "button", "aria-label": `Save as CSV: ${what}`, onclick };
+  return [h("button", attributes, "Save as CSV"), report];
+}
+
+/**
+ * A file's name, which ends in each filter that is set, as in p1q1-weight-paper_sigma=-1over2_y=1.
+ * @param {string} stem
+ * @param {Record<string, string | number | false | null | undefined>} filters
+ */
+export function fileName(stem, filters) {
+  const endings = Object.entries(filters)
+    .filter(([, value]) => value || value === 0)
+    .map(([name, value]) => `_${name}=${String(value).replace("/", "over")}`);
+  return stem + endings.join("");
 }
 
 /**
@@ -68,6 +108,14 @@ export function irrepColumns({ p, q }, suffix = "") {
 }
 
 /**
+ * @param {Irrep} irrep
+ * @returns {Line}
+ */
+export function casimirColumns({ casimir2, casimir3 }) {
+  return { casimir2: floatText(floatOf(casimir2)), casimir3: floatText(floatOf(casimir3)) };
+}
+
+/**
  * The labels of a state, which are empty if it has none.
  * @param {State} state
  * @param {(keyof Labels)[]} names
@@ -76,6 +124,6 @@ export function irrepColumns({ p, q }, suffix = "") {
  */
 export function labelColumns({ labels }, names, heading = (name) => name) {
   return Object.fromEntries(
-    names.map((name) => [heading(name), labels === null ? "" : labelFloat(labels[name])]),
+    names.map((name) => [heading(name), labels === null ? "" : labelCell(labels[name])]),
   );
 }

@@ -18,7 +18,7 @@ import { valueOf } from "./numbers.js";
  * @property {number} p
  * @property {number} q
  * @property {string} name Such as "15'bar".
- * @property {string[]} words Such as "octet".
+ * @property {string | null} nameNote What other tables mean by that name, if they differ.
  * @property {number[]} young The rows of its Young diagram.
  * @property {number} dim
  * @property {number} level
@@ -27,6 +27,7 @@ import { valueOf } from "./numbers.js";
  * @property {string} casimir3
  * @property {string} dynkinIndex
  * @property {string} conjugate A key.
+ * @property {string} fingerprint Empty if it is absent.
  * @property {Availability} availability
  */
 
@@ -41,8 +42,19 @@ import { valueOf } from "./numbers.js";
  * @property {Availability} availability
  */
 
-/** @typedef {{ id: string, name: string, phrase: string, description: string }} Basis */
-/** @typedef {Basis & { ownBasis: string, usualBasis: string }} Convention */
+/** @typedef {{ id: string, name: string, phrase: string, description: string }} Described */
+/** @typedef {Described & { usualConvention: string }} Basis */
+/** @typedef {Described & { ownBasis: string, usualBasis: string }} Convention */
+
+/**
+ * The most that one page, and one product in a file, can hold.
+ * @typedef {object} Limits
+ * @property {number} statesInPage
+ * @property {number} factorsInPage
+ * @property {number} factorsTimesCopiesInPage With the copies of the term that has the most.
+ * @property {number} factors
+ * @property {number} couplingLevel Any product of two irreps up to this p+q is within `factors`.
+ */
 
 /**
  * @typedef {object} Particles
@@ -57,7 +69,7 @@ import { valueOf } from "./numbers.js";
  * @property {string} summary
  * @property {boolean} isSelection
  * @property {string} fingerprint
- * @property {string} citation
+ * @property {Record<string, Record<string, string>>} citations By basis and convention.
  * @property {{ name: string, text: string }[]} notices
  * @property {Basis[]} bases
  * @property {Convention[]} conventions
@@ -65,6 +77,7 @@ import { valueOf } from "./numbers.js";
  * @property {Particles} particles
  * @property {number} namesEveryIrrepUpTo A dimension.
  * @property {number} maxLevel The largest p+q that has matrices.
+ * @property {Limits} limits
  * @property {number} mostStatesForSums
  * @property {Irrep[]} irreps By rising dimension.
  * @property {Product[]} products

@@ -67,6 +67,38 @@ export function refill(element, ...children) {
   append(element, children);
 }
 
+/**
+ * A node and its ancestors, from the inside out, up to the child of `root`.
+ * @param {Element} node
+ * @param {Element} root
+ * @returns {Element[]}
+ */
+function lineage(node, root) {
+  const parent = node.parentElement;
+  return parent === null || parent === root ? [node] : [node, ...lineage(parent, root)];
+}
+
+/**
+ * Refill an element, but leave one descendant in the document, in place of the new one with its id.
+ * @param {Element} element
+ * @param {Element} kept
+ * @param {Child} children
+ */
+export function refillAround(element, kept, children) {
+  const fresh = h("div", {}, children);
+  const twin = fresh.querySelector(`#${kept.id}`);
+  const [olds, news] = [lineage(kept, element), twin === null ? [] : lineage(twin, fresh)];
+  if (olds.length !== news.length) return refill(element, [...fresh.childNodes]);
+  olds.forEach((old, level) => {
+    while (old.previousSibling !== null) old.previousSibling.remove();
+    while (old.nextSibling !== null) old.nextSibling.remove();
+    const siblings = [...(news[level].parentNode?.childNodes ?? [])];
+    const place = siblings.indexOf(news[level]);
+    old.before(...siblings.slice(0, place));
+    old.after(...siblings.slice(place + 1));
+  });
+}
+
 /** @param {string} id An element that the page always has. */
 export function byId(id) {
   const element = document.getElementById(id);

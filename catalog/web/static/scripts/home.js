@@ -1,16 +1,26 @@
 /** The home view: what the catalog holds, as a map and as lists. */
 
-import { choiceGroup, toolbar } from "./controls.js";
-import { irrepColumns } from "./csv.js";
+import { choiceGroup, numberField, toolbar } from "./controls.js";
+import { casimirColumns, csvLine, fileName, irrepColumns } from "./csv.js";
 import { findProduct, atlas, irrepAt, listedIrreps } from "./data.js";
 import { h, section } from "./dom.js";
-import { availabilityMark, irrepLink, ordered, productLink, productList } from "./lists.js";
-import { counted, floatOf, grouped } from "./numbers.js";
+import {
+  availabilityColumn,
+  availabilityMark,
+  byLevel,
+  irrepLink,
+  ordered,
+  productLink,
+  productList,
+} from "./lists.js";
+import { counted, floatOf, floatText, grouped } from "./numbers.js";
 import { planeMap } from "./plane.js";
 import { pagedTable } from "./table.js";
+import { textbookLinks } from "./textbook.js";
 import { rational, symbol } from "./typeset.js";
 
 /** @import { Address } from "./address.js" */
+/** @import { Line } from "./csv.js" */
 /** @import { Irrep } from "./data.js" */
 /** @import { Child } from "./dom.js" */
 /** @import { View } from "./missing.js" */
@@ -28,7 +38,8 @@ export const HOME_CHOICES = [
 ];
 
 const TO_FIRST_PAGE = { "irreps-page": null };
-const FAMILIAR = ["1,0", "1,1", "3,0", "2,2", "1,0x0,1", "1,1x1,1", "3,0x1,1"];
+const MOST_STARTING_POINTS = 8;
+const FAMILIAR = ["1,0", "1,1", "3,0", "2,2", "0,1x1,0", "1,1x1,1", "1,1x3,0"];
 
 /**
  * A sentence on the entries whose numbers are not in the page, if there are any.
@@ -48,17 +59,25 @@ function leftOutNote() {
   );
 }
 
-/** @param {Address} address */
+/**
+ * Links to every entry of a small atlas, or else to the familiar ones.
+ * @param {Address} address
+ */
 function startingPoints(address) {
-  const familiar = FAMILIAR.flatMap((key) => {
-    const [first, second] = key.split("x").map(irrepAt);
-    if (second === undefined) {
-      return first.availability === "numbers" ? irrepLink(address, first) : [];
-    }
-    const isHeld = findProduct(first.key, second.key)?.availability === "numbers";
-    return isHeld ? productLink(address, first, second) : [];
-  });
-  return familiar.length > 0 && h("p", { class: "chips" }, h("span", {}, "Start with"), familiar);
+  /** @param {{ key: string }} entry */
+  const isFamiliar = ({ key }) => FAMILIAR.includes(key);
+  const products = atlas.products.map((product) => ordered(product));
+  const entries = [
+    ...listedIrreps.map((irrep) => ({ ...irrep, link: () => irrepLink(address, irrep) })),
+    ...products.map(({ product, first, second }) => ({
+      ...product,
+      link: () => productLink(address, first, second),
+    })),
+  ].filter((entry) => entry.availability === "numbers");
+  const isSmall = entries.length <= MOST_STARTING_POINTS || !entries.some(isFamiliar);
+  const chosen = isSmall ? entries.slice(0, MOST_STARTING_POINTS) : entries.filter(isFamiliar);
+  const links = chosen.map(({ link }) => link());
+  return links.length > 0 && h("p", { class: "chips" }, h("span", {}, "Start with"), links);
 }
 
 /**
@@ -80,10 +99,10 @@ function introduction(address) {
   const states = listedIrreps.reduce((total, irrep) => total + irrep.dim, 0);
   const factors = atlas.products.reduce((total, product) => total + product.factors, 0);
   const totals = Object.entries({
-    irreps: listedIrreps.length,
-    states,
-    products: atlas.products.length,
-    "isoscalar factors": factors,
+    irrep: listedIrreps.length,
+    state: states,
+    product: atlas.products.length,
+    "isoscalar factor": factors,
   }).filter(([, count]) => count > 0);
   return h(
     "div",
@@ -100,40 +119,34 @@ function introduction(address) {
     h(
       "dl",
       { class: "totals" },
-      totals.map(([name, count]) => h("div", {}, h("dt", {}, name), h("dd", {}, grouped(count)))),
+      totals.map(([noun, count]) =>
+        h("div", {}, h("dt", {}, count === 1 ? noun : `${noun}s`), h("dd", {}, grouped(count))),
+      ),
     ),
     startingPoints(address),
+    textbookLinks(address),
     hadronTables(address),
-    h("p", {}, h("a", { href: address.to("about") }, "Labels, conventions and how to cite")),
+    h(
+      "p",
+      { class: "further" },
+      h("a", { href: address.to("about") }, "Labels and conventions"),
+      " · ",
+      h("a", { href: address.to("about", "", { at: "cite" }) }, "How to cite"),
+    ),
   );
 }
 
 /**
- * The form for the bounds of the list.
  * @param {Address} address
+ * @param {string} heading
+ * @param {string} id The choice in the address.
+ * @param {number | null} bound
  */
-function boundsForm(address) {
-  const bounds = [
-    { name: "max-dim", heading: "States up to", min: 1 },
-    { name: "max-level", heading: "p + q up to", min: 0 },
-  ].map(({ name, heading, min }) => ({
-    heading,
-    field: h("input", { id: name, type: "number", min, value: address.text(name) }),
-  }));
-  /** @param {SubmitEvent} event */
-  const onsubmit = (event) => {
-    event.preventDefault();
-    const values = bounds.map(({ field }) => [field.id, field.value && field.valueAsNumber]);
-    location.assign(address.with({ ...Object.fromEntries(values), ...TO_FIRST_PAGE }));
-  };
-  return h(
-    "form",
-    { onsubmit },
-    bounds.map(({ heading, field }) =>
-      h("label", { class: "control" }, h("span", { class: "heading" }, heading), field),
-    ),
-    h("button", { id: "apply-bounds" }, "Filter"),
+function boundField(address, heading, id, bound) {
+  const field = numberField({ id, min: 0, max: Number.MAX_SAFE_INTEGER }, bound, (typed) =>
+    address.with({ [id]: typed, ...TO_FIRST_PAGE }),
   );
+  return h("label", { class: "control" }, h("span", { class: "heading" }, heading), field);
 }
 
 /**
@@ -177,16 +190,26 @@ function irrepListColumns(address) {
   ];
 }
 
-/** @param {Irrep} irrep */
-export function irrepLine(irrep) {
-  const { name, dim, level, triality } = irrep;
-  return {
-    ...irrepColumns(irrep),
-    ...{ name, dim, level, triality },
-    casimir2: floatOf(irrep.casimir2),
-    casimir3: floatOf(irrep.casimir3),
-    dynkin_index: floatOf(irrep.dynkinIndex),
+/**
+ * An irrep's line in `su3cat list --csv`.
+ * @param {Irrep} irrep
+ * @param {Line} screenOnly
+ */
+export function irrepLine(irrep, screenOnly) {
+  const { name, dim, level, triality, fingerprint } = irrep;
+  const columns = {
+    ...{ ...irrepColumns(irrep), name, dim, level, triality },
+    ...casimirColumns(irrep),
+    dynkin_index: floatText(floatOf(irrep.dynkinIndex)),
+    fingerprint,
   };
+  return csvLine(columns, screenOnly);
+}
+
+/** @param {Irrep[]} irreps */
+function irrepLines(irreps) {
+  const availability = availabilityColumn(irreps);
+  return [...irreps].sort(byLevel).map((irrep) => irrepLine(irrep, availability(irrep)));
 }
 
 /** @param {Address} address */
@@ -194,12 +217,12 @@ function irrepsSection(address) {
   const trialities = ["0", "1", "2"];
   const triality = address.choice("triality", trialities) ?? "";
   const held = address.choice("held", ["numbers"]) ?? "";
-  const maxDim = address.integer("max-dim", 1) ?? Infinity;
-  const maxLevel = address.integer("max-level", 0) ?? Infinity;
+  const maxDim = address.integer("max-dim", 0);
+  const maxLevel = address.integer("max-level", 0);
   const rows = listedIrreps.filter(
     (irrep) =>
-      irrep.dim <= maxDim &&
-      irrep.level <= maxLevel &&
+      irrep.dim <= (maxDim ?? Infinity) &&
+      irrep.level <= (maxLevel ?? Infinity) &&
       ["", String(irrep.triality)].includes(triality) &&
       ["", irrep.availability].includes(held),
   );
@@ -207,6 +230,16 @@ function irrepsSection(address) {
   const byTriality = [all, ...trialities.map((id) => ({ id, name: id }))];
   const byAvailability = [all, { id: "numbers", name: "With numbers" }];
   const total = counted(listedIrreps.length, "irrep");
+  const filters = [
+    triality && `triality ${triality}`,
+    maxDim !== null && `up to ${counted(maxDim, "state")}`,
+    maxLevel !== null && `p+q ≤ ${maxLevel}`,
+    held && "numbers in this file",
+  ].filter(Boolean);
+  const caption =
+    filters.length === 0
+      ? `${total}, with the quadratic and cubic Casimirs and the Dynkin index.`
+      : `${grouped(rows.length)} of ${total}: only those with ${filters.join(" and ")}.`;
   return section(
     "irreps",
     "Irreps",
@@ -214,19 +247,17 @@ function irrepsSection(address) {
       choiceGroup(address, "Triality", "triality", byTriality, triality, TO_FIRST_PAGE),
       listedIrreps.some((irrep) => irrep.availability !== "numbers") &&
         choiceGroup(address, "Show", "held", byAvailability, held, TO_FIRST_PAGE),
-      boundsForm(address),
+      boundField(address, "States up to", "max-dim", maxDim),
+      boundField(address, "p + q up to", "max-level", maxLevel),
     ),
     pagedTable(address, {
       id: "irreps",
       what: "the irreps",
-      caption: [
-        rows.length === listedIrreps.length ? total : `${grouped(rows.length)} of ${total}`,
-        ", with their quadratic and cubic Casimirs and their Dynkin index.",
-      ],
+      caption,
       columns: irrepListColumns(address),
       rows,
-      file: "irreps",
-      saved: irrepLine,
+      file: fileName("irreps", { triality, "max-dim": maxDim, "max-level": maxLevel, held }),
+      lines: () => irrepLines(rows),
     }),
   );
 }
@@ -236,7 +267,7 @@ function productsSection(address) {
   const list = productList(address, {
     id: "products",
     what: "the products",
-    caption: `${counted(atlas.products.length, "product")}, each in both orders of its factors.`,
+    caption: `${counted(atlas.products.length, "product")}, in both orders of the factors.`,
     rows: atlas.products.map((product) => ordered(product)),
     file: "products",
   });

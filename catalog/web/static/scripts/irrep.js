@@ -1,7 +1,7 @@
 /** The view of an irrep. */
 
 import {
-  choiceGroup,
+  basisGroup,
   chosenAmong,
   chosenBasis,
   explanation,
@@ -9,14 +9,14 @@ import {
   showsDecimals,
   toolbar,
 } from "./controls.js";
-import { csvButton, fileStem, irrepColumns } from "./csv.js";
+import { csvButton, csvLine, fileStem, irrepColumns } from "./csv.js";
 import { findIrrep, atlas, irrepAt, labelsOf, loadEntry, statesOf } from "./data.js";
 import { h, joined, section, svg } from "./dom.js";
 import { irrepLine } from "./home.js";
-import { irrepLink, ordered, productList } from "./lists.js";
-import { matricesSection } from "./matrices.js";
+import { irrepLink, noteOnName, ordered, productList } from "./lists.js";
+import { matricesSection, matrixText } from "./matrices.js";
 import { howToGet, irrepLinks, missingView } from "./missing.js";
-import { counted, grouped, labelFloat } from "./numbers.js";
+import { counted, grouped, labelCell } from "./numbers.js";
 import {
   labellingGroup,
   namesInIrrep,
@@ -24,8 +24,10 @@ import {
   showsParticles,
   stateName,
 } from "./particles.js";
+import { DIMENSION_OF_WORD } from "./spelling.js";
 import { rowsWith, statesSection, weightPanel } from "./states.js";
 import { pagedTable } from "./table.js";
+import { textbookLinks } from "./textbook.js";
 import { dynkinLabels, irrepName, label, rational, symbol } from "./typeset.js";
 import { centralWeight, weightDiagram, weightsOf } from "./weights.js";
 
@@ -65,15 +67,23 @@ function youngDiagram({ young }) {
   return svg("svg", { class: "young", role: "img", "aria-label": name, ...size }, boxes);
 }
 
-/** @param {Irrep} irrep */
-function irrepHeader(irrep) {
-  const words = irrep.words.length > 0 && ` · ${irrep.words.join(", ")}`;
+/**
+ * @param {Address} address
+ * @param {Irrep} irrep
+ */
+function irrepHeader(address, irrep) {
+  const own = Object.keys(DIMENSION_OF_WORD).filter(
+    (word) => String(DIMENSION_OF_WORD[word]) === irrep.name,
+  );
+  const words = own.length > 0 && ` · ${own.join(", ")}`;
   return h(
     "header",
     { class: "subject" },
     h("p", { class: "kind" }, "Irreducible representation", words),
     h("h1", {}, irrepName(irrep), " = ", dynkinLabels(irrep)),
     youngDiagram(irrep),
+    noteOnName(irrep),
+    textbookLinks(address, irrep),
   );
 }
 
@@ -111,7 +121,15 @@ function irrepCard(address, irrep, entry) {
   const lines = facts
     .filter(([, value]) => value)
     .map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value)));
-  const save = csvButton("the card", `${fileStem(irrep)}-card`, () => [irrepLine(irrep)]);
+  const momenta = entry?.data.angularMomenta ?? [];
+  const line = () =>
+    irrepLine(irrep, {
+      multiplets: entry?.array(entry.data.multiplets.s).length ?? "",
+      conjugate: conjugate.name,
+      same_dimension: alike.map(({ name }) => name).join(" "),
+      angular_momenta: momenta.map(([L, count]) => `${L} (x${count})`).join(", "),
+    });
+  const save = csvButton("the card", `${fileStem(irrep)}-card`, () => [line()]);
   return h(
     "section",
     { id: "card", "aria-label": "Card" },
@@ -147,8 +165,10 @@ function multipletsSection(address, irrep, entry) {
     ],
     rows: [...byHypercharge],
     file: `${fileStem(irrep)}-multiplets`,
-    saved: ([y, isospins]) =>
-      isospins.map((s) => ({ ...irrepColumns(irrep), s: labelFloat(s), y: labelFloat(y) })),
+    lines: () =>
+      [...byHypercharge].flatMap(([y, isospins]) =>
+        isospins.map((s) => csvLine({ ...irrepColumns(irrep), s: labelCell(s), y: labelCell(y) })),
+      ),
   });
   return section("multiplets", "Isospin multiplets", table);
 }
@@ -209,7 +229,7 @@ function irrepInFull(address, irrep, entry) {
       "div",
       { class: "settings" },
       toolbar(
-        choiceGroup(address, "Basis", "basis", atlas.bases, basis.id, { "entries-page": null }),
+        basisGroup(address, { "entries-page": null }),
         notationGroup(address),
         namesInIrrep(irrep).length > 0 && labellingGroup(address),
       ),
@@ -255,5 +275,10 @@ export async function irrepView(address, key) {
           entry && multipletsSection(address, irrep, entry),
         ];
   const products = atlas.products.length > 0 && irrepProducts(address, irrep);
-  return { title: `${irrep.name} = (${key})`, content: [irrepHeader(irrep), body, products] };
+  const content = [irrepHeader(address, irrep), body, products];
+  const name = `${irrep.name} = (${key})`;
+  if (irrep.availability !== "numbers") return { title: name, content };
+  const matrix = address.text("matrix");
+  const title = `${matrix && `${matrixText(matrix)} of `}${name} in ${chosenBasis(address).phrase}`;
+  return { title, content, start: matrix || address.text("entries-page") ? "matrices" : "" };
 }

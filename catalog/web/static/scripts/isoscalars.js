@@ -1,10 +1,11 @@
 /** Isoscalar factors, in one table for each isospin and hypercharge, as the PDG prints them. */
 
-import { basisAt, choiceMenu, paging, toolbar } from "./controls.js";
-import { csvButton, irrepColumns } from "./csv.js";
-import { h } from "./dom.js";
-import { counted, labelFloat, labelText, realColumns } from "./numbers.js";
-import { multipletName } from "./particles.js";
+import { basisAt, choiceMenu, toolbar } from "./controls.js";
+import { csvButton, csvLine, fileName, fileStem, irrepColumns } from "./csv.js";
+import { h, joined } from "./dom.js";
+import { counted, grouped, labelCell, labelText, realColumns } from "./numbers.js";
+import { paging } from "./paging.js";
+import { multipletName, particleText } from "./particles.js";
 import { scrolling } from "./table.js";
 import {
   dynkinLabels,
@@ -21,7 +22,7 @@ import {
 } from "./typeset.js";
 
 /** @import { Address } from "./address.js" */
-/** @import { Convention, Entry, Irrep, ProductData, StoredCoupling } from "./data.js" */
+/** @import { Convention, Entry, Irrep, Product, ProductData, StoredCoupling } from "./data.js" */
 /** @import { Child } from "./dom.js" */
 /** @import { Sixths, Value } from "./numbers.js" */
 /** @import { ProductNames } from "./particles.js" */
@@ -35,12 +36,14 @@ import {
  * A product with the choices that the address makes.
  * @typedef {object} ShownProduct
  * @property {Address} address
+ * @property {Product} product
  * @property {Irrep} first
  * @property {Irrep} second
  * @property {Entry<ProductData>} entry
  * @property {StoredCoupling} coupling
  * @property {Convention} convention
  * @property {Copy[]} copies
+ * @property {Irrep | null} term The only one that is shown, if one is chosen.
  * @property {(copy: Copy) => boolean} isChosen
  * @property {Child} termMenu
  * @property {string} stem The start of its files' names.
@@ -160,8 +163,12 @@ function isoscalarTable(shown, { s, y, rows, columns, part }) {
     "caption",
     {},
     h("span", { class: "unseen context" }, `${first.name} × ${second.name}, “${convention.id}”: `),
-    [equation(symbol("I"), s), ", ", equation(symbol("Y"), y)],
-    part && h("small", {}, ` (${part})`),
+    h(
+      "span",
+      {},
+      [equation(symbol("I"), s), ", ", equation(symbol("Y"), y)],
+      part && h("small", {}, ` (${part})`),
+    ),
   );
   const corner = names
     ? [unseen("particles")]
@@ -196,30 +203,66 @@ function isoscalarTable(shown, { s, y, rows, columns, part }) {
 }
 
 /**
+ * Compare two multiplets of an irrep in the order of the basis "gt": by falling Y + 2I, and then Y.
+ * @param {Sixths} s
+ * @param {Sixths} y
+ * @param {Sixths} otherS
+ * @param {Sixths} otherY
+ */
+function inGtOrder(s, y, otherS, otherY) {
+  return otherY + 2 * otherS - (y + 2 * s) || otherY - y;
+}
+
+/**
+ * The lines of `su3cat couple --exact -o factors.csv`, and the particles if they are shown.
  * @param {ShownProduct} shown
  * @param {Block[]} blocks
  */
 function* factorLines(shown, blocks) {
+  const { names, copies } = shown;
   const product = { ...irrepColumns(shown.first, "1"), ...irrepColumns(shown.second, "2") };
-  for (const { s, y, rows, columns } of blocks) {
-    for (const column of columns) {
-      for (const row of rows) {
-        yield {
-          ...product,
-          ...irrepColumns(column.copy.irrep),
-          rho: column.copy.rho,
-          s1: labelFloat(row.s1),
-          y1: labelFloat(row.y1),
-          s2: labelFloat(row.s2),
-          y2: labelFloat(row.y2),
-          s: labelFloat(s),
-          y: labelFloat(y),
-          ...realColumns(factorAt(shown, row, column)),
-          convention: shown.convention.id,
-        };
-      }
+  const columns = blocks.flatMap(({ s, y, ...block }) => {
+    const rows = [...block.rows].sort(
+      (a, b) => inGtOrder(a.s1, a.y1, b.s1, b.y1) || inGtOrder(a.s2, a.y2, b.s2, b.y2),
+    );
+    return block.columns.map((column) => ({
+      s,
+      y,
+      rows,
+      column,
+      place: copies.indexOf(column.copy),
+    }));
+  });
+  columns.sort((a, b) => a.place - b.place || inGtOrder(a.s, a.y, b.s, b.y));
+  for (const { s, y, rows, column } of columns) {
+    const { irrep, rho } = column.copy;
+    for (const row of rows) {
+      const line = {
+        ...irrepColumns(irrep),
+        rho,
+        s1: labelCell(row.s1),
+        y1: labelCell(row.y1),
+        s2: labelCell(row.s2),
+        y2: labelCell(row.y2),
+        s: labelCell(s),
+        y: labelCell(y),
+        ...realColumns(factorAt(shown, row, column)),
+        ...product,
+        convention: shown.convention.id,
+      };
+      const particles = names && {
+        particle1: particleText(multipletName(names.first, row.s1, row.y1)),
+        particle2: particleText(multipletName(names.second, row.s2, row.y2)),
+        particle: particleText(multipletName(names.terms[irrep.key], s, y)),
+      };
+      yield csvLine(line, particles ?? {});
     }
   }
+}
+
+/** @param {Block[]} blocks */
+function factorsIn(blocks) {
+  return blocks.reduce((sum, { rows, columns }) => sum + rows.length * columns.length, 0);
 }
 
 /**
@@ -237,6 +280,7 @@ function filterByLabel(address, blocks, name, heading, resets) {
   const chosen = address.choice(choice, ids);
   const options = ids.map((id) => ({ id, name: withMinus(id) }));
   return {
+    chosen,
     kept: blocks.filter((block) => chosen === null || labelText(block[name]) === chosen),
     menu: choiceMenu(address, heading, choice, options, { ...resets, page: null }),
   };
@@ -244,14 +288,33 @@ function filterByLabel(address, blocks, name, heading, resets) {
 
 /** @param {ShownProduct} shown */
 export function isoscalarTables(shown) {
-  const { address, first, second, convention } = shown;
+  const { address, first, second, convention, term } = shown;
   const byY = filterByLabel(address, blocksOf(shown), "y", "Hypercharge", { isospin: null });
-  const { kept: blocks, menu } = filterByLabel(address, byY.kept, "s", "Isospin", {});
+  const byI = filterByLabel(address, byY.kept, "s", "Isospin", {});
+  const blocks = byI.kept;
   const pages = pagesOf(blocks);
-  const { page, pager } = paging(address, "page", pages.length, "the tables");
-  const count = blocks.reduce((sum, { rows, columns }) => sum + rows.length * columns.length, 0);
-  const file = `${shown.stem}-factors-${convention.id}`;
+  const { page, pager, onPaper, pageEnd } = paging(address, {
+    id: "coefficients",
+    choice: "page",
+    what: "the tables",
+    items: "factors",
+    sizes: pages.map(factorsIn),
+  });
+  const file = fileName(`${shown.stem}-factors-${convention.id}`, {
+    term: term && fileStem(term),
+    y: byY.chosen,
+    s: byI.chosen,
+    labels: shown.names && "particles",
+  });
   const save = csvButton("the isoscalar factors", file, () => factorLines(shown, blocks));
+  const filters = [
+    term && ["the term ", irrepName(term)],
+    byY.chosen && math(symbol("Y"), " = ", withMinus(byY.chosen)),
+    byI.chosen && math(symbol("I"), " = ", byI.chosen),
+  ].filter(Boolean);
+  const all = counted(shown.product.factors, "factor");
+  const count = filters.length === 0 ? all : `${grouped(factorsIn(blocks))} of the ${all}`;
+  const only = filters.length > 0 && [": only those with ", joined(filters, " and ")];
   const tables = pages[page - 1].map((block) => isoscalarTable(shown, block));
   /** @param {string} factor */
   const multiplet = (factor) =>
@@ -262,7 +325,7 @@ export function isoscalarTables(shown) {
     h(
       "p",
       { class: "caption", id: "factors-caption" },
-      [`${counted(count, "factor")} of `, productName(first, second), ` in ${convention.phrase}. `],
+      [`${count} of `, productName(first, second), ` in ${convention.phrase}`, only, ". "],
       ["A row couples ", multiplet("1"), " of ", irrepName(first), " with ", multiplet("2")],
       [
         " of ",
@@ -275,7 +338,10 @@ export function isoscalarTables(shown) {
       " of each column’s irrep. Times the SU(2) coefficient of the three isospins, a factor is ",
       `the whole Clebsch–Gordan coefficient in ${basisAt(convention.ownBasis).phrase}.`,
     ),
-    toolbar(shown.termMenu, byY.menu, menu, save, pager),
+    toolbar(shown.termMenu, byY.menu, byI.menu, save),
+    onPaper,
+    pager,
     h("div", { class: "gallery" }, tables),
+    pageEnd,
   ];
 }

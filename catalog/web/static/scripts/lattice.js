@@ -17,7 +17,8 @@ import { h, refill, svg } from "./dom.js";
  * @typedef {object} Lattice
  * @property {string} id
  * @property {string} name
- * @property {number} width
+ * @property {number} [left] The x of the left edge, if it is not 0.
+ * @property {number} right The x of the right edge.
  * @property {number} height
  * @property {Child} background
  * @property {Point[]} points
@@ -54,17 +55,25 @@ function cheapest(points, cost) {
 }
 
 /**
- * The next point in a direction. Straying sideways counts double.
+ * The next point in the same row, or the one in the next row that is nearest to a column.
  * @param {Point[]} points
  * @param {Point} from
  * @param {[number, number]} direction
+ * @param {number} column The x that moves up and down keep to, since the rows are staggered.
  */
-function neighbour(points, from, [right, down]) {
-  return cheapest(points, ({ x, y }) => {
-    const ahead = (x - from.x) * right + (y - from.y) * down;
-    const aside = Math.abs((x - from.x) * down - (y - from.y) * right);
-    return ahead > 0 ? Math.round(ahead + 2 * aside) : Infinity;
+function neighbour(points, from, [right, down], column) {
+  if (down === 0) {
+    return cheapest(points, ({ x, y }) => {
+      const ahead = (x - from.x) * right;
+      return y === from.y && ahead > 0 ? ahead : Infinity;
+    });
+  }
+  const nearest = cheapest(points, ({ y }) => {
+    const ahead = (y - from.y) * down;
+    return ahead > 0 ? ahead : Infinity;
   });
+  const row = points[nearest]?.y;
+  return cheapest(points, ({ x, y }) => (y === row ? Math.round(Math.abs(x - column)) : Infinity));
 }
 
 /**
@@ -100,7 +109,8 @@ function frame(look, radius) {
 }
 
 /** @param {Lattice} lattice */
-export function latticeFigure({ id, name, width, height, points, radius, chosen, ...parts }) {
+export function latticeFigure({ id, name, right, height, points, radius, chosen, ...parts }) {
+  const { left = 0 } = parts;
   const options = points.map((point, place) =>
     svg(
       "g",
@@ -123,11 +133,13 @@ export function latticeFigure({ id, name, width, height, points, radius, chosen,
   const pointer = frame("cursor", radius);
   const readout = h("span", { class: "readout", "aria-hidden": true });
   let cursor = chosen ?? 0;
+  let column = points[cursor].x;
 
   /** @param {number} place */
-  const moveTo = (place) => {
+  const moveTo = (place, keepsColumn = false) => {
     if (place < 0) return;
     cursor = place;
+    if (!keepsColumn) column = points[place].x;
     pointer.setAttribute("transform", translation(points[place]));
     picture.setAttribute("aria-activedescendant", options[place].id);
     refill(readout, points[place].name);
@@ -136,9 +148,13 @@ export function latticeFigure({ id, name, width, height, points, radius, chosen,
   const onkeydown = (event) => {
     if (event.altKey || event.ctrlKey || event.metaKey) return; // Alt and ← is Back
     const direction = ARROWS[event.key];
-    if (direction !== undefined) moveTo(neighbour(points, points[cursor], direction));
-    else if (event.key === "Enter" || event.key === " ") location.assign(points[cursor].href);
-    else return;
+    if (direction !== undefined) {
+      moveTo(neighbour(points, points[cursor], direction, column), direction[0] === 0);
+    } else if (event.key === "Enter" || event.key === " ") {
+      location.assign(points[cursor].href);
+    } else {
+      return;
+    }
     event.preventDefault();
   };
   /** @param {MouseEvent} event */
@@ -153,7 +169,7 @@ export function latticeFigure({ id, name, width, height, points, radius, chosen,
     "svg",
     {
       id,
-      viewBox: `0 0 ${width} ${height}`,
+      viewBox: `${left} 0 ${right - left} ${height}`,
       role: "listbox",
       "aria-label": `${name}. Move with the arrow keys, and choose with Enter`,
       tabindex: 0,

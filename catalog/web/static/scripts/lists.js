@@ -1,6 +1,6 @@
 /** Links to irreps and products, and the list of products that two views share. */
 
-import { irrepColumns } from "./csv.js";
+import { csvLine, irrepColumns } from "./csv.js";
 import { irrepAt } from "./data.js";
 import { h, joined } from "./dom.js";
 import { grouped } from "./numbers.js";
@@ -8,6 +8,7 @@ import { pagedTable } from "./table.js";
 import { irrepName, math, productName, unseen } from "./typeset.js";
 
 /** @import { Address, Changes } from "./address.js" */
+/** @import { Line } from "./csv.js" */
 /** @import { Availability, Irrep, Product } from "./data.js" */
 /** @import { Child } from "./dom.js" */
 
@@ -39,13 +40,37 @@ export function productLink(address, first, second, choices) {
   return h("a", { href }, productName(first, second));
 }
 
+/** @param {Availability} availability */
+function availabilityText(availability) {
+  if (availability === "numbers") return "numbers";
+  return availability === "absent" ? "not here" : "card only";
+}
+
 /**
  * A mark for an entry whose numbers are not in the page.
  * @param {{ availability: Availability }} entry
  */
 export function availabilityMark({ availability }) {
-  const text = availability === "absent" ? "not here" : "card only";
+  const text = availabilityText(availability);
   return availability !== "numbers" && [" ", h("span", { class: "tag" }, text)];
+}
+
+/**
+ * A function that gives that mark as a column, which a saved table has if any of its entries has one.
+ * @param {{ availability: Availability }[]} entries
+ * @returns {(entry: { availability: Availability }) => Line}
+ */
+export function availabilityColumn(entries) {
+  if (entries.every((entry) => entry.availability === "numbers")) return () => ({});
+  return ({ availability }) => ({ in_atlas: availabilityText(availability) });
+}
+
+/**
+ * The note for an irrep whose name means its conjugate in the best-known tables.
+ * @param {Irrep} irrep
+ */
+export function noteOnName({ nameNote }) {
+  return nameNote && h("p", { class: "name-note" }, `Tables differ on the bar. ${nameNote}.`);
 }
 
 /**
@@ -85,6 +110,54 @@ export function ordered(product, leading) {
 }
 
 /**
+ * Compare two irreps as the command's lists do.
+ * @param {Irrep} a
+ * @param {Irrep} b
+ */
+export function byLevel(a, b) {
+  return a.level - b.level || a.q - b.q;
+}
+
+/**
+ * Compare two products by their greater factors, and then by their lesser ones.
+ * @param {Product[]} products
+ */
+function byLevels(...products) {
+  const [x, y] = products.map(({ first, second }) => [first, second].map(irrepAt).sort(byLevel));
+  return byLevel(x[1], y[1]) || byLevel(x[0], y[0]);
+}
+
+/**
+ * The lines of `su3cat list --couplings --csv`, and then each product's terms or those of one kind.
+ * @param {Product[]} products
+ * @param {Irrep | undefined} term
+ */
+function productLines(products, term) {
+  const availability = availabilityColumn(products);
+  /** @type {(product: Product) => Line} */
+  const termColumns = ({ terms }) => {
+    if (term !== undefined) return { ...irrepColumns(term), multiplicity: terms[term.key] };
+    const names = Object.entries(terms).map(
+      ([key, count]) => `${count > 1 ? `${count} x ` : ""}${irrepAt(key).name}`,
+    );
+    return /** @type {Line} */ ({ terms: names.join(" + ") });
+  };
+  return products
+    .map((product) => ({ product, a: irrepAt(product.first), b: irrepAt(product.second) }))
+    .sort((x, y) => byLevels(x.product, y.product))
+    .map(({ product, a, b }) =>
+      csvLine(
+        {
+          ...{ ...irrepColumns(a, "1"), name1: a.name },
+          ...{ ...irrepColumns(b, "2"), name2: b.name },
+          dim: product.states,
+        },
+        { ...termColumns(product), ...availability(product) },
+      ),
+    );
+}
+
+/**
  * @param {Address} address
  * @param {object} list
  * @param {string} list.id
@@ -120,16 +193,6 @@ export function productList(address, { term, ...list }) {
         }
       : { heading: "copies", cell: ({ product }) => product.terms[term.key] },
   ];
-  return pagedTable(address, {
-    ...list,
-    columns,
-    saved: ({ product, first, second }) =>
-      (term ? [term.key] : Object.keys(product.terms)).map((key) => ({
-        ...irrepColumns(first, "1"),
-        ...irrepColumns(second, "2"),
-        ...irrepColumns(irrepAt(key)),
-        name: irrepAt(key).name,
-        multiplicity: product.terms[key],
-      })),
-  });
+  const products = list.rows.map(({ product }) => product);
+  return pagedTable(address, { ...list, columns, lines: () => productLines(products, term) });
 }

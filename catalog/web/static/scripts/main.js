@@ -3,24 +3,18 @@
 import { aboutView } from "./about.js";
 import { Address, LASTING_CHOICES } from "./address.js";
 import { chosenBasis, chosenConvention, showsDecimals } from "./controls.js";
-import { byId, h, refill } from "./dom.js";
+import { byId, h } from "./dom.js";
 import { HOME_CHOICES, homeView } from "./home.js";
 import { IRREP_CHOICES, irrepView } from "./irrep.js";
 import { missingView } from "./missing.js";
 import { showsParticles } from "./particles.js";
+import { showView, watchControls } from "./place.js";
 import { PRODUCT_CHOICES, productView } from "./product.js";
 import { lookUp, searchTarget } from "./search.js";
 import { fitTablesToPaper } from "./table.js";
 
 /** @import { View } from "./missing.js" */
 
-/**
- * How far each address was scrolled when it was left.
- * @type {Map<string, number>}
- */
-const scrolledTo = new Map();
-/** @type {{ hash: string, subject: string } | null} */
-let onScreen = null;
 let drawings = 0;
 
 /**
@@ -40,10 +34,10 @@ function viewAt(address) {
   }
   if (view === "about" && subject === "") {
     allow([]);
-    return aboutView();
+    return aboutView(address);
   }
   if (["irrep", "product", "search"].includes(view)) {
-    const found = lookUp(address, subject);
+    const found = lookUp(address, subject, view === "search");
     if (!Array.isArray(found)) return found;
     allow(found.length === 1 ? IRREP_CHOICES : PRODUCT_CHOICES);
     return found.length === 1 ? irrepView(address, found[0]) : productView(address, found);
@@ -72,61 +66,47 @@ async function viewOrApology(address) {
   }
 }
 
-/**
- * A new choice keeps the visitor's place. A new subject starts at its top, or where it was left.
- * @param {boolean} isSameSubject
- * @param {string} focused The id of the element that had the focus.
- */
-function restorePlace(isSameSubject, focused) {
-  const isReturn = history.state !== null;
-  history.replaceState("seen", "");
-  if (isSameSubject) {
-    document.getElementById(focused)?.focus({ preventScroll: true });
-    return;
-  }
-  if (onScreen !== null) byId("view").focus({ preventScroll: true });
-  scrollTo(0, isReturn ? (scrolledTo.get(location.hash) ?? 0) : 0);
-}
-
 async function draw() {
   const drawing = ++drawings;
   const { hash } = location;
   const address = new Address(hash);
   const main = byId("view");
-  if (onScreen !== null) scrolledTo.set(onScreen.hash, scrollY);
   main.setAttribute("aria-busy", "true");
-  const { title, content } = await viewOrApology(address);
+  const { title, content, start = "" } = await viewOrApology(address);
   if (drawing !== drawings) return; // the visitor has gone on
 
-  const focused = document.activeElement?.id ?? "";
+  const parts = h("div", {}, content);
+  if (address.at && parts.querySelector(`#${CSS.escape(address.at)}`) === null) {
+    address.complaints.push(
+      `“at=${address.at}” in the address is left out: there is no such part.`,
+    );
+  }
   const complaints = address.complaints.map((text) => h("p", {}, text));
-  refill(main, complaints.length > 0 && h("div", { role: "alert" }, complaints), content);
+  const alert = complaints.length > 0 && h("div", { role: "alert" }, complaints);
+  showView(hash, [alert, [...parts.childNodes]], alert ? "" : address.at || start);
   document.title = [title, "SU(3) atlas"].filter(Boolean).join(" · ");
   byId("to-home").setAttribute("href", address.to(""));
   byId("to-about").setAttribute("href", address.to("about"));
-
-  // The two orders of a product are one subject.
-  const subject = `${address.view}/${address.subject.split("x").sort().join()}`;
-  restorePlace(subject === onScreen?.subject, focused);
-  onScreen = { hash, subject };
   main.setAttribute("data-address", hash);
   main.removeAttribute("aria-busy");
 }
 
-/** @param {SubmitEvent} event */
-function search(event) {
-  event.preventDefault();
+function search() {
   const field = /** @type {HTMLInputElement} */ (byId("query"));
   location.assign(searchTarget(new Address(location.hash), field.value));
   field.select();
 }
 
-history.scrollRestoration = "manual";
+// JupyterLab adds this element, which would lead every link out of the page.
+document.querySelector("base")?.remove();
+watchControls();
 addEventListener("hashchange", draw);
 addEventListener("beforeprint", fitTablesToPaper);
-byId("search").addEventListener("submit", search);
+// The page has no form, since a viewer may allow scripts and forbid forms.
+byId("find").addEventListener("click", search);
+byId("query").addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && !event.isComposing) search();
+});
 byId("skip").addEventListener("click", () => byId("view").focus());
-for (const element of document.querySelectorAll(".needs-scripts")) {
-  element.classList.remove("needs-scripts");
-}
+for (const id of ["skip", "masthead"]) byId(id).hidden = false;
 await draw();

@@ -1,12 +1,13 @@
 /** The generators of an irrep: as grids if they are small, and otherwise entry by entry. */
 
 import { choiceGroup, copyButtons, toolbar } from "./controls.js";
-import { csvButton, fileStem, irrepColumns, LABEL_NAMES, labelColumns } from "./csv.js";
+import { csvButton, csvLine, fileStem, irrepColumns, LABEL_NAMES, labelColumns } from "./csv.js";
 import { inRowOrder, atlas } from "./data.js";
 import { h, section } from "./dom.js";
 import { LANGUAGES, matricesText } from "./matrix-text.js";
 import { complexColumns, counted, grouped } from "./numbers.js";
 import { pagedTable, scrolling } from "./table.js";
+import { textbookName } from "./textbook.js";
 import {
   bra,
   braOf,
@@ -17,10 +18,12 @@ import {
   ketOf,
   label,
   math,
+  matrixIndex,
   matrixName,
   number,
   sumOfKets,
   symbol,
+  withMinus,
 } from "./typeset.js";
 
 /** @import { Address } from "./address.js" */
@@ -89,7 +92,7 @@ function gridOf(shown, name) {
  */
 function entryLine({ irrep, basis }, name, { row, column, value }) {
   const labels = row.labels === null ? [] : LABEL_NAMES;
-  return {
+  return csvLine({
     ...irrepColumns(irrep),
     basis: basis.id,
     matrix: name,
@@ -98,7 +101,7 @@ function entryLine({ irrep, basis }, name, { row, column, value }) {
     ...labelColumns(row, labels, (heading) => `row_${heading}`),
     ...labelColumns(column, labels, (heading) => `column_${heading}`),
     ...complexColumns(value()),
-  };
+  });
 }
 
 /**
@@ -106,7 +109,14 @@ function entryLine({ irrep, basis }, name, { row, column, value }) {
  * @param {string} name
  */
 function matrixTitle({ irrep, basis }, name) {
-  return [matrixName(name), " of ", irrepName(irrep), ` in ${basis.phrase}`];
+  const known = textbookName(irrep, basis, name);
+  return [
+    matrixName(name),
+    " of ",
+    irrepName(irrep),
+    ` in ${basis.phrase}`,
+    known && [": ", known],
+  ];
 }
 
 /**
@@ -123,7 +133,7 @@ function gridTable(shown, { name, cells }) {
   const head = h(
     "tr",
     {},
-    ["row", ...names].map((heading) => h("th", { scope: "col" }, heading)),
+    ["row", ...names].map((heading) => h("th", { scope: "col", class: "label" }, heading)),
     h("td"),
     states.map((state) => h("th", { scope: "col", class: mark(state) }, state.row)),
     h("td"),
@@ -148,7 +158,7 @@ function gridTable(shown, { name, cells }) {
   const table = h(
     "table",
     { class: states.length > 12 ? "grid wide" : "grid", "data-matrix": name },
-    h("caption", {}, matrixTitle(shown, name)),
+    h("caption", {}, h("span", {}, matrixTitle(shown, name))),
     h("thead", {}, head),
     h("tbody", {}, lines),
   );
@@ -201,13 +211,14 @@ function entryList(shown, name, entries, file) {
     columns: [
       { heading: "row", cell: ({ row }) => row.row },
       { heading: "column", cell: ({ column }) => column.row },
-      ...(shown.states[0].labels === null ? [] : labelled),
+      // On a phone, only the first columns are in view.
       { heading: "value", cell: ({ value }) => number(value(), shown.asDecimal) },
+      ...(shown.states[0].labels === null ? [] : labelled),
     ],
     rows: entries,
     isMarked: ({ column }) => shown.marked.has(column),
     file,
-    saved: (entry) => entryLine(shown, name, entry),
+    lines: () => entries.map((entry) => entryLine(shown, name, entry)),
   });
 }
 
@@ -242,6 +253,15 @@ function actionOnWeight({ states, weight, marked, basis, asDecimal }, name, entr
     ),
     h("ul", { class: "equations" }, lines),
   );
+}
+
+/**
+ * A matrix or a set of them, as the title of the page names it.
+ * @param {string} choice
+ */
+export function matrixText(choice) {
+  if (choice in SET_NAMES) return choice === "F" ? "F1 … F8" : SET_NAMES[choice];
+  return choice[0] + withMinus(matrixIndex(choice));
 }
 
 /** @param {ShownIrrep} shown */

@@ -2,6 +2,8 @@
 
 import { combinationsOf, inRowOrder, atlas } from "./data.js";
 import { isImaginary, isNegative, labelText, lowestForm } from "./numbers.js";
+import { namesInIrrep, stateName } from "./particles.js";
+import { textbookComment } from "./textbook.js";
 import { matrixIndex } from "./typeset.js";
 
 /** @import { Basis, Entry, Irrep, IrrepData, State } from "./data.js" */
@@ -117,16 +119,28 @@ function rowLines({ entry, basis, states }) {
   return [`Rows and columns are these sums of the Gelfand-Tsetlin ${legend}, in order:`, ...sums];
 }
 
+/**
+ * The line that names the rows of a triplet as quarks.
+ * @param {Subject} subject
+ */
+function quarkLine({ irrep, states }) {
+  const names = namesInIrrep(irrep).find(({ kind }) => kind === "quark")?.names;
+  const quarks = inRowOrder(states).map(({ labels }) => stateName(names, labels));
+  return names && `These are the ${irrep.q > 0 ? "antiquarks" : "quarks"} ${quarks.join(", ")}.`;
+}
+
 /** @param {Subject} subject */
 function commentLines(subject) {
   const { irrep, basis } = subject;
   const phrase = basis.phrase.replace("’", "'").replace("–", "-"); // ASCII suits every program
   return [
     `SU(3) irrep (p,q) = (${irrep.key}) = ${irrep.name}, in ${phrase} (basis "${basis.id}").`,
-    "Generators: F = lambda/2 on the quarks u, d, s; T+ = F1 + i F2, V+ = F4 + i F5, U+ = F6 + i F7.",
+    "Generators: [Fa, Fb] = i f_abc Fc; T+ = F1 + i F2, V+ = F4 + i F5, U+ = F6 + i F7.",
     ...rowLines(subject),
+    quarkLine(subject) ?? [],
+    textbookComment(irrep, basis) ?? [],
     `From ${atlas.source}, version ${atlas.version}.`,
-  ];
+  ].flat();
 }
 
 /**

@@ -76,15 +76,24 @@ export function lowestForm({ top, bottom }) {
 }
 
 /**
- * The columns of a CSV file for a real value. Its signed square is numerator/denominator.
+ * A float as Python writes it, so that a program reads the same type from either file.
+ * @param {number} float
+ */
+export function floatText(float) {
+  if (Number.isInteger(float)) return float.toFixed(1);
+  return Math.abs(float) < 1e-4 ? float.toExponential().replace(/-(\d)$/, "-0$1") : String(float);
+}
+
+/**
+ * The columns of a CSV file for a real value: its float, and its signed square as a fraction.
  * @param {Value} value
  */
 export function realColumns(value) {
   const negative = isNegative(value);
   return {
-    value: negative ? -value.size : value.size,
-    numerator: negative ? -value.top : value.top,
-    denominator: value.bottom,
+    value: floatText(negative ? -value.size : value.size),
+    square_numerator: negative ? -value.top : value.top,
+    square_denominator: value.bottom,
   };
 }
 
@@ -95,8 +104,8 @@ export function realColumns(value) {
 export function complexColumns(value) {
   const { value: part, ...square } = realColumns(value);
   return isImaginary(value)
-    ? { real: 0, imag: part, ...square }
-    : { real: part, imag: 0, ...square };
+    ? { real: "0.0", imag: part, ...square }
+    : { real: part, imag: "0.0", ...square };
 }
 
 /** @param {string} rational Such as "-28/9" or "3". */
@@ -123,6 +132,11 @@ export function labelText(sixths) {
 /** @param {Sixths} sixths */
 export function labelFloat(sixths) {
   return sixths / 6;
+}
+
+/** @param {Sixths} sixths */
+export function labelCell(sixths) {
+  return floatText(labelFloat(sixths));
 }
 
 /** @param {number} count */

@@ -22,6 +22,7 @@ import { h } from "./dom.js";
  * @property {string} reading Such as "a baryon with a meson".
  */
 
+const IN_ASCII = { Λ: "Lambda", Σ: "Sigma", Ξ: "Xi", Δ: "Delta", Ω: "Omega", π: "pi", η: "eta" };
 const LABELLINGS = [
   { id: "numbers", name: "Quantum numbers" },
   { id: "particles", name: "Particles" },
@@ -80,6 +81,16 @@ export function multipletName(names, s, y) {
  */
 export function stateName(names, labels) {
   return labels === null ? undefined : names?.[[labels.s, labels.sigma, labels.y].join()];
+}
+
+/**
+ * A name as a file spells it, such as Sigma*- or Kbar0. ASCII suits every program.
+ * @param {string | undefined} name
+ */
+export function particleText(name = "") {
+  let text = name.replace(/[_^]/g, "").replace("−", "-");
+  for (const [letter, word] of Object.entries(IN_ASCII)) text = text.replace(letter, word);
+  return text;
 }
 
 /** @param {string} [reading] What the factors of a product are taken for. */

@@ -96,7 +96,7 @@ export function planeMap(address, irreps) {
   return latticeFigure({
     id: "plane",
     name: "Map of the irreps (p,q)",
-    width: MAP.width,
+    right: MAP.width,
     height,
     background: planeAxes(place, level, radius + 16),
     points,

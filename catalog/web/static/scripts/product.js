@@ -1,22 +1,24 @@
 /** The view of a product of two irreps. */
 
 import {
+  basisGroup,
   choiceGroup,
   choiceMenu,
   chosenAmong,
   chosenBasis,
   chosenConvention,
+  conventionGroup,
   explanation,
   linkGroup,
   notationGroup,
   showsDecimals,
   toolbar,
 } from "./controls.js";
-import { fileStem, irrepColumns } from "./csv.js";
+import { casimirColumns, csvLine, fileStem, irrepColumns } from "./csv.js";
 import { findIrrep, findProduct, atlas, irrepAt, loadEntry } from "./data.js";
 import { h, section } from "./dom.js";
 import { isoscalarTables } from "./isoscalars.js";
-import { directSum, availabilityMark, irrepLink } from "./lists.js";
+import { availabilityColumn, availabilityMark, directSum, irrepLink, noteOnName } from "./lists.js";
 import { howToGet, missingView } from "./missing.js";
 import { counted, grouped } from "./numbers.js";
 import { labellingGroup, namesInProduct, particlesNote, showsParticles } from "./particles.js";
@@ -57,7 +59,21 @@ function productHeader(address, { product, first, second }) {
       math(dynkinLabels(first), " ⊗ ", dynkinLabels(second)),
     ),
     h("p", { id: "decomposition" }, "= ", directSum(address, product, MOST_TERMS_IN_A_HEADING)),
+    [...new Set([first, second])].map(noteOnName),
   );
+}
+
+/**
+ * The lines of `su3cat product --csv`.
+ * @param {{ term: Irrep, count: number }[]} rows
+ */
+function termLines(rows) {
+  const availability = availabilityColumn(rows.map(({ term }) => term));
+  return rows.map(({ term, count }) => {
+    const { name, dim, triality } = term;
+    const columns = { ...irrepColumns(term), name, dim, triality, ...casimirColumns(term) };
+    return csvLine({ ...columns, multiplicity: count }, availability(term));
+  });
 }
 
 /**
@@ -87,13 +103,7 @@ function termsSection(address, { product, first, second }) {
     ],
     rows,
     file: `${fileStem(first)}-${fileStem(second)}-terms`,
-    saved: ({ term, count }) => ({
-      ...irrepColumns(first, "1"),
-      ...irrepColumns(second, "2"),
-      ...irrepColumns(term),
-      name: term.name,
-      multiplicity: count,
-    }),
+    lines: () => termLines(rows),
   });
   return section("terms", "Terms", table);
 }
@@ -128,13 +138,14 @@ function withChoices(address, { product, first, second }, entry) {
   const term = address.choice("term", keys);
   const options = keys.map((id) => ({ id, name: `${irrepAt(id).name} = (${id})` }));
   return {
-    ...{ address, first, second, entry, convention },
+    ...{ address, product, first, second, entry, convention },
     coupling: entry.data.couplings[`${first.key}x${second.key}`][convention.id],
     copies: entry.data.copies.map(([key, rho]) => ({
       irrep: irrepAt(key),
       rho,
       subscript: product.terms[key] > 1 ? rho : null,
     })),
+    term: term === null ? null : irrepAt(term),
     isChosen: (copy) => term === null || copy.irrep.key === term,
     termMenu: choiceMenu(address, "Term", "term", options, UNFILTERED),
     stem: `${fileStem(first)}-${fileStem(second)}`,
@@ -155,10 +166,8 @@ function productSettings({ address, first, second, convention, coupling, names }
     toolbar(
       coupling.sums && choiceGroup(address, "Show", "show", CONTENTS, content, UNFILTERED),
       first !== second && orderGroup(address, first, second),
-      choiceGroup(address, "Convention", "convention", atlas.conventions, convention.id, {
-        basis: null, // one that was chosen earlier would spoil this convention's signs
-      }),
-      basis && choiceGroup(address, "Basis", "basis", atlas.bases, basis.id),
+      conventionGroup(address),
+      basis && basisGroup(address),
       notationGroup(address),
       namesInProduct(first, second) && labellingGroup(address),
     ),
@@ -170,11 +179,11 @@ function productSettings({ address, first, second, convention, coupling, names }
 
 /** @param {ShownProduct} shown */
 function coefficients(shown) {
-  const { address, convention } = shown;
+  const { address } = shown;
   const { sums } = shown.coupling;
   const content = chosenAmong(address, "show", sums ? CONTENTS : CONTENTS.slice(0, 1))?.id;
   if (sums && content === "states") {
-    const basis = chosenBasis(address, convention.usualBasis);
+    const basis = chosenBasis(address);
     return [
       productSettings(shown, "states", basis),
       section("coefficients", "Coupled states", stateSums(shown, sums[basis.id], basis)),
@@ -202,9 +211,19 @@ export async function productView(address, keys) {
     return missingView(address, heading, howToGet("absent", keys));
   }
   const pair = { product, first: irrepAt(keys[0]), second: irrepAt(keys[1]) };
-  const body =
-    product.availability === "numbers"
-      ? coefficients(withChoices(address, pair, await loadEntry(product.key)))
-      : howToGet(product.availability, keys);
-  return { title, content: [productHeader(address, pair), body, termsSection(address, pair)] };
+  const isHeld = product.availability === "numbers";
+  const body = isHeld
+    ? coefficients(withChoices(address, pair, await loadEntry(product.key)))
+    : howToGet(product.availability, keys);
+  const content = [productHeader(address, pair), body, termsSection(address, pair)];
+  if (!isHeld) return { title, content };
+  const signs = [chosenConvention(address).phrase];
+  const showsStates = address.text("show") === "states";
+  if (showsStates) signs.push(chosenBasis(address).phrase);
+  const isNarrowed = ["term", "hypercharge", "isospin", "page"].some((name) => address.text(name));
+  return {
+    title: `${showsStates ? "Coupled states of " : ""}${title} in ${signs.join(" and ")}`,
+    content,
+    start: isNarrowed ? "coefficients" : "",
+  };
 }

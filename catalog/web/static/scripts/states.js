@@ -1,10 +1,10 @@
 /** The states of an irrep: all the rows of a basis, and those of one weight. */
 
-import { fileStem, irrepColumns, LABEL_NAMES, labelColumns } from "./csv.js";
+import { csvLine, fileName, fileStem, irrepColumns, LABEL_NAMES, labelColumns } from "./csv.js";
 import { combinationsOf, inRowOrder, labelledStates } from "./data.js";
 import { h, section } from "./dom.js";
-import { complexColumns, counted } from "./numbers.js";
-import { stateName } from "./particles.js";
+import { complexColumns, counted, labelText } from "./numbers.js";
+import { particleText, stateName } from "./particles.js";
 import { pagedTable } from "./table.js";
 import {
   equation,
@@ -65,13 +65,21 @@ function particleColumns({ families }) {
 }
 
 /**
+ * The lines of `su3cat states --csv`, and the particles if they are shown.
  * @param {ShownIrrep} shown
- * @param {State} state
+ * @param {State[]} states
  * @param {string} basis
  */
-function stateLine({ irrep }, state, basis) {
-  const labels = labelColumns(state, LABEL_NAMES);
-  return { ...irrepColumns(irrep), ...labels, row: state.row, basis };
+function stateLines({ irrep, families }, states, basis) {
+  return states.map((state) => {
+    const labels = labelColumns(state, LABEL_NAMES);
+    const particles = families.map(({ kind, names }) => [
+      kind,
+      particleText(stateName(names, state.labels)),
+    ]);
+    const columns = { ...irrepColumns(irrep), ...labels, row: state.row, basis };
+    return csvLine(columns, Object.fromEntries(particles));
+  });
 }
 
 /** @param {ShownIrrep} shown */
@@ -84,6 +92,7 @@ export function weightPanel(shown) {
   const where = hasRows
     ? `Rows are those of ${basis.phrase}.`
     : `In ${basis.phrase}, this weight is in the row${rows.length > 1 ? "s" : ""} ${rows.join(", ")}.`;
+  const ofWeight = inRowOrder(weight.states.map((number) => states[number]));
   const table = pagedTable(address, {
     id: "weight",
     what: "the states of this weight",
@@ -95,10 +104,14 @@ export function weightPanel(shown) {
         ? particleColumns(shown)
         : [labelColumn(symbol("U", "3"), "u3")]),
     ],
-    rows: inRowOrder(weight.states.map((number) => states[number])),
+    rows: ofWeight,
     perPage: 8,
-    file: `${fileStem(irrep)}-weight-${own}`,
-    saved: (state) => stateLine(shown, state, own),
+    file: fileName(`${fileStem(irrep)}-states-${own}`, {
+      sigma: labelText(weight.sigma),
+      y: labelText(weight.y),
+      labels: shown.families.length > 0 && "particles",
+    }),
+    lines: () => stateLines(shown, ofWeight, own),
   });
   const heading = [equation(symbol("I", "3"), weight.sigma), ", ", equation(symbol("Y"), weight.y)];
   return h("section", { id: "weight", class: "panel" }, h("h2", {}, heading), table);
@@ -121,8 +134,10 @@ function statesWithLabels(shown) {
     ],
     rows: inRowOrder(states),
     isMarked: (state) => shown.marked.has(state),
-    file: `${fileStem(irrep)}-states-${basis.id}`,
-    saved: (state) => stateLine(shown, state, basis.id),
+    file: fileName(`${fileStem(irrep)}-states-${basis.id}`, {
+      labels: shown.families.length > 0 && "particles",
+    }),
+    lines: () => stateLines(shown, inRowOrder(states), basis.id),
   });
 }
 
@@ -151,15 +166,19 @@ function statesAsCombinations(shown, stored) {
     rows: states,
     isMarked: (state) => shown.marked.has(state),
     file: `${fileStem(irrep)}-states-${basis.id}`,
-    saved: (state) =>
-      parts(state).map(({ part, value }) => ({
-        ...irrepColumns(irrep),
-        row: state.row,
-        basis: basis.id,
-        gt_row: part.row,
-        ...labelColumns(part, LABEL_NAMES, (name) => `gt_${name}`),
-        ...complexColumns(value),
-      })),
+    lines: () =>
+      states.flatMap((state) =>
+        parts(state).map(({ part, value }) =>
+          csvLine({
+            ...irrepColumns(irrep),
+            row: state.row,
+            basis: basis.id,
+            gt_row: part.row,
+            ...labelColumns(part, LABEL_NAMES, (name) => `gt_${name}`),
+            ...complexColumns(value),
+          }),
+        ),
+      ),
   });
 }
 

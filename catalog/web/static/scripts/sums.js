@@ -1,11 +1,12 @@
 /** Each coupled state of a small product, as a sum of products of the factors' states. */
 
-import { basisAt, paging, toolbar } from "./controls.js";
-import { csvButton, irrepColumns, labelColumns } from "./csv.js";
+import { basisAt, toolbar } from "./controls.js";
+import { csvButton, csvLine, fileName, fileStem, irrepColumns, labelColumns } from "./csv.js";
 import { statesOf } from "./data.js";
 import { h } from "./dom.js";
-import { complexColumns, counted } from "./numbers.js";
-import { stateName } from "./particles.js";
+import { complexColumns, counted, grouped, realColumns } from "./numbers.js";
+import { inPages, paging } from "./paging.js";
+import { particleText, stateName } from "./particles.js";
 import { irrepName, ket, ketLegend, ketOf, math, productName, sumOfKets } from "./typeset.js";
 
 /** @import { Basis, Irrep, State, StoredSums } from "./data.js" */
@@ -67,30 +68,50 @@ function coupledStates({ entry, first, second, copies, isChosen, names }, stored
 /**
  * @param {State} state
  * @param {string} suffix
+ * @param {boolean} withLabels
  */
-function stateColumns(state, suffix) {
-  const labels = labelColumns(state, ["s", "sigma", "y"], (name) => name + suffix);
+function stateColumns(state, suffix, withLabels = state.labels !== null) {
+  const labels = labelColumns(
+    state,
+    withLabels ? ["s", "sigma", "y"] : [],
+    (name) => name + suffix,
+  );
   return { ...labels, [`row${suffix}`]: state.row };
 }
 
 /**
+ * The lines of `su3cat couple --states --exact -o states.csv`, and the particles if they are shown.
  * @param {ShownProduct} shown
  * @param {Basis} basis
- * @param {CoupledState} coupled
+ * @param {CoupledState[]} states
  */
-function coefficientLines(shown, basis, { copy, state, summands }) {
-  return summands.map(({ first, second, value }) => ({
-    ...irrepColumns(shown.first, "1"),
-    ...stateColumns(first, "1"),
-    ...irrepColumns(shown.second, "2"),
-    ...stateColumns(second, "2"),
-    ...irrepColumns(copy.irrep),
-    rho: copy.rho,
-    ...stateColumns(state, ""),
-    ...complexColumns(value),
-    convention: shown.convention.id,
-    basis: basis.id,
-  }));
+function coefficientLines(shown, basis, states) {
+  const [{ first: ofFirst, second: ofSecond }] = states[0].summands;
+  const totals = states.map(({ state }) => state);
+  const isComplex = [ofFirst, ofSecond, ...totals].some(({ labels }) => labels === null);
+  const someTotalHasLabels = totals.some(({ labels }) => labels !== null);
+  return states.flatMap(({ copy, state, summands }) =>
+    summands.map(({ first, second, value }) => {
+      const line = {
+        ...irrepColumns(shown.first, "1"),
+        ...stateColumns(first, "1"),
+        ...irrepColumns(shown.second, "2"),
+        ...stateColumns(second, "2"),
+        ...irrepColumns(copy.irrep),
+        rho: copy.rho,
+        ...stateColumns(state, "", someTotalHasLabels),
+        ...(isComplex ? complexColumns(value) : realColumns(value)),
+        convention: shown.convention.id,
+        basis: basis.id,
+      };
+      const particles = shown.names && {
+        particle1: particleText(first.particle),
+        particle2: particleText(second.particle),
+        particle: particleText(state.particle),
+      };
+      return csvLine(line, particles ?? {});
+    }),
+  );
 }
 
 /**
@@ -112,16 +133,23 @@ function stateAsSum({ copy, state, summands }, asDecimal) {
  * @param {Basis} basis
  */
 export function stateSums(shown, stored, basis) {
-  const { address, first, second, convention } = shown;
+  const { address, first, second, convention, term } = shown;
   const states = coupledStates(shown, stored, basis);
-  const pages = Math.ceil(states.length / STATES_PER_PAGE);
-  const { page, pager } = paging(address, "page", pages, "the states");
-  const onPage = states.slice((page - 1) * STATES_PER_PAGE, page * STATES_PER_PAGE);
-  const save = csvButton(
-    "the coefficients",
-    `${shown.stem}-states-${convention.id}-${basis.id}`,
-    () => states.flatMap((state) => coefficientLines(shown, basis, state)),
-  );
+  const pages = inPages(states, STATES_PER_PAGE);
+  const { page, pager, onPaper, pageEnd } = paging(address, {
+    id: "coefficients",
+    choice: "page",
+    what: "the states",
+    items: "states",
+    sizes: pages.map((onPage) => onPage.length),
+  });
+  const file = fileName(`${shown.stem}-states-${convention.id}-${basis.id}`, {
+    term: term && fileStem(term),
+    labels: shown.names && "particles",
+  });
+  const save = csvButton("the coefficients", file, () => coefficientLines(shown, basis, states));
+  const all = counted(shown.product.states, "state");
+  const count = term === null ? all : `${grouped(states.length)} of the ${all}`;
   const someUnlabelled = Object.values(shown.entry.data.states).some(
     ({ rows }) => rows[basis.id] === null,
   );
@@ -131,19 +159,23 @@ export function stateSums(shown, stored, basis) {
     h("a", { href: address.with({ basis: own.id }) }, own.phrase),
     someUnlabelled ? "." : ". Here its sign may differ.",
   ];
-  const lines = onPage.map((state) => stateAsSum(state, shown.asDecimal));
+  const lines = pages[page - 1].map((state) => stateAsSum(state, shown.asDecimal));
   return [
     h(
       "p",
       { class: "caption", id: "sums-caption" },
-      [`${counted(states.length, "state")} of `, productName(first, second)],
-      [` in ${convention.phrase} and ${basis.phrase}. A ket is `],
+      [`${count} of `, productName(first, second)],
+      ` in ${convention.phrase} and ${basis.phrase}`,
+      [term && [": only those of the term ", irrepName(term)], ". A ket is "],
       [shown.names && "a particle, or else ", ketOf(ketLegend())],
       someUnlabelled && ", or the number of a row that has no definite weight, from 0",
       ["; of each pair, the first is a state of ", irrepName(first), " and the second of "],
       [irrepName(second), ".", mayDiffer],
     ),
-    toolbar(shown.termMenu, save, pager),
+    toolbar(shown.termMenu, save),
+    onPaper,
+    pager,
     h("ul", { id: "sums", class: "equations" }, lines),
+    pageEnd,
   ];
 }

@@ -1,8 +1,8 @@
 /** A table that comes in pages, may sort, and can be saved. */
 
-import { paging } from "./controls.js";
 import { csvButton } from "./csv.js";
 import { h } from "./dom.js";
+import { inPages, paging } from "./paging.js";
 import { unseen } from "./typeset.js";
 
 /** @import { Address } from "./address.js" */
@@ -27,7 +27,7 @@ import { unseen } from "./typeset.js";
  * @property {Column<Row>[]} columns
  * @property {Row[]} rows
  * @property {string} file
- * @property {(row: Row) => Line | Line[]} saved
+ * @property {() => Iterable<Line>} lines Those of the file, whose order no sorting changes.
  * @property {(row: Row) => boolean} [isMarked]
  * @property {number} [perPage]
  */
@@ -37,12 +37,31 @@ const ROWS_PER_PAGE = 15;
 const PAPER_WIDTH = 800;
 
 /**
- * A frame in which what is too wide can be scrolled, by the keyboard too.
- * @param {string} what
- * @param {Child} content
+ * Tell the style sheet where each column of row labels stands, so that it can stay there.
+ * @param {HTMLElement} frame
  */
-export function scrolling(what, content) {
-  return h("div", { class: "scrolling", role: "group", "aria-label": what, tabindex: 0 }, content);
+function pinRowLabels(frame) {
+  frame.classList.toggle("is-scrolled", frame.scrollLeft > 0);
+  let left = 0;
+  frame.querySelectorAll("tbody tr:first-child > th").forEach((label, place) => {
+    frame.style.setProperty(`--label-${place + 1}`, `${left}px`);
+    left += label.getBoundingClientRect().width;
+  });
+}
+
+/**
+ * A frame in which a table that is too wide can be scrolled, by the keyboard too.
+ * @param {string} what
+ * @param {HTMLTableElement} table
+ */
+export function scrolling(what, table) {
+  const frame = h(
+    "div",
+    { class: "scrolling", role: "group", "aria-label": what, tabindex: 0 },
+    table,
+  );
+  frame.addEventListener("scroll", () => pinRowLabels(frame));
+  return frame;
 }
 
 /** Paper cannot scroll, so tell the style sheet how far each wide table must shrink. */
@@ -98,10 +117,16 @@ function columnHeading(address, id, { heading, isText, sort }) {
  */
 export function pagedTable(address, table) {
   const { id, what, columns, perPage = ROWS_PER_PAGE } = table;
-  const rows = sortedRows(address, table);
-  const { page, pager } = paging(address, `${id}-page`, Math.ceil(rows.length / perPage), what);
+  const pages = inPages(sortedRows(address, table), perPage);
+  const { page, pager, onPaper, pageEnd } = paging(address, {
+    id: `${id}-table`,
+    choice: `${id}-page`,
+    what,
+    items: "lines",
+    sizes: pages.map((rows) => rows.length),
+  });
   const headings = columns.map((column) => columnHeading(address, id, column));
-  const lines = rows.slice((page - 1) * perPage, page * perPage).map((row) =>
+  const lines = pages[page - 1].map((row) =>
     h(
       "tr",
       { class: table.isMarked?.(row) && "marked" },
@@ -114,11 +139,17 @@ export function pagedTable(address, table) {
     h("thead", {}, h("tr", {}, headings)),
     h("tbody", {}, lines),
   );
-  const save = csvButton(what, table.file, () => rows.flatMap(table.saved));
+  const save = csvButton(what, table.file, table.lines);
   return h(
     "div",
     { id: `${id}-table`, class: "table" },
     h("p", { id: `${id}-caption`, class: "caption" }, table.caption),
-    rows.length > 0 && [scrolling(what, element), h("div", { class: "actions" }, pager, save)],
+    lines.length > 0 && [
+      onPaper,
+      pager,
+      scrolling(what, element),
+      pageEnd,
+      h("div", { class: "actions" }, save),
+    ],
   );
 }

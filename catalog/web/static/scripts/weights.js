@@ -23,6 +23,8 @@ import { particleName, withMinus } from "./typeset.js";
 const PLOT = { width: 540, height: 480, left: 58, right: 530, top: 26, bottom: 436, margin: 36 };
 const LARGEST_UNIT = 190;
 const MOST_TICKS = 9;
+const TICK_GAP = 11;
+const WIDEST_CHARACTER = 15; // of a tick, on a phone and in a wide font
 const MOST_RINGS = 3;
 const LEAST_UNIT_FOR_RINGS = 55;
 const LEAST_UNIT_FOR_DIGITS = 17;
@@ -107,7 +109,7 @@ function weightAxes(sigmas, ys, scale) {
   ]);
   const upward = ticksAmong(ys).map((y) => [
     svg("path", { class: "axis", d: `M${left} ${scale.y(y)}h-6` }),
-    svg("text", { class: "tick left", x: left - 11, y: scale.y(y) }, text(y)),
+    svg("text", { class: "tick left", x: left - TICK_GAP, y: scale.y(y) }, text(y)),
   ]);
   const three = svg("tspan", { class: "subscript", dy: 5 }, 3);
   return [
@@ -240,10 +242,12 @@ export function weightDiagram(address, weights, chosen, particles) {
     href: address.with({ weight: id, "weight-page": null }),
     shapes: shapes(states),
   }));
+  const longestTick = Math.max(...ticksAmong(ys).map((y) => labelText(y).length));
   return latticeFigure({
     id: "weights",
     name: "Weight diagram",
-    width: PLOT.width,
+    left: Math.min(0, PLOT.left - TICK_GAP - WIDEST_CHARACTER * longestTick),
+    right: PLOT.width,
     height: PLOT.height,
     background: [weightMesh(weights, scale), weightAxes(sigmas, ys, scale)],
     points,
