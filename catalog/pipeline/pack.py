@@ -139,7 +139,7 @@ def _write(
     """Write the archive, and return the notices that went into it."""
     sizes = {entry: record.size for entry, record in chosen.items()}
     needed = sum(sizes.values()) + 2 * index_size(sizes)
-    Folder.at(target.parent).require_space(needed, "Pack less, or write to another disk")
+    files.require_space(target.parent, needed, "Pack less, or write to another disk")
     with files.outputs([target], force) as (temporary,):
         notices = notices_of(folder)
         texts = notices | {README: readme.with_notes(readme.TEXT, notices.get(README, b""))}

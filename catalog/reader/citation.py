@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from textwrap import wrap
-from typing import NamedTuple
 
 from catalog.errors import NotFoundError
 from catalog.limits import Budget
@@ -179,15 +178,3 @@ def _misc(key: str, fields: dict[str, str]) -> str:
     """Write one entry as @misc, which BibTeX and biblatex both know."""
     lines = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items())
     return f"@misc{{{key},\n{lines}}}\n"
-
-
-class Citation(NamedTuple):
-    fingerprint: str
-    selection: str
-    bibtex: str
-
-
-def citation(records: Records) -> Citation:
-    fingerprint = catalog_fingerprint(records.values())
-    chosen = Selection.covering(records)
-    return Citation(fingerprint, str(chosen), _citation(chosen, fingerprint, SignChoice()))

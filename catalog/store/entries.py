@@ -29,7 +29,6 @@ from catalog.su3.matrices.generators import generate
 from catalog.su3.matrices.operators import INDEPENDENT
 from catalog.su3.matrices.representation import InMemory, Representation, shared_arrays
 from catalog.su3.verification.irreps import tolerance_for, verify_in_turn, verify_representation
-from catalog.text import counted
 
 if TYPE_CHECKING:
     from catalog.su3.coupling.layout import IsoscalarTable
@@ -436,12 +435,6 @@ def couplings_among(entries: Iterable[Entry]) -> list[tuple[Irrep, Irrep]]:
 
 def factors_in(entries: Iterable[Entry]) -> int:
     return sum(entry.factors for entry in of_kind(CouplingEntry, entries))
-
-
-def counts(entries: Collection[Entry]) -> str:
-    """Say how many there are of each kind, in words."""
-    numbers = {kind.NOUN: len(of_kind(kind, entries)) for kind in KINDS}
-    return " and ".join(counted(n, noun) for noun, n in numbers.items() if n) or "0 irreps"
 
 
 def index_size(entries: Collection[Entry]) -> int:

@@ -127,9 +127,8 @@ class _IncomingFolder(Incoming):
         unlisted = folder.entry_files().keys() - listed.keys()
         if unlisted and folder.is_unfinished():
             warn(
-                f"A writer is at work in {folder}, or was interrupted. It has left "
-                f"{counted(len(unlisted), 'file')} that the catalog does not list, and only what "
-                "is listed is taken"
+                f"Passed over {counted(len(unlisted), 'file')} that the catalog at {folder} does "
+                f"not list. {folder.why_unfinished()}"
             )
             unlisted = set()
         names = {*unlisted, *listed, CHECKSUMS}

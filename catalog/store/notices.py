@@ -35,10 +35,6 @@ class _LeftOutError(Exception):
     """A notice cannot travel. The message says why."""
 
 
-def is_notice(name: str) -> bool:
-    return _PACKED_NOTICE.fullmatch(name) is not None
-
-
 def notice_names(folder: Folder) -> list[str]:
     """List all that is named like a licence or a citation, file or not. Licences come first."""
     if isinstance(folder, Archive):

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import combinations_with_replacement
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -321,7 +321,3 @@ def irreps_up_to(max_level: object, max_dim: object) -> set[Entry]:
     level = as_int(max_level, "N")
     check_level(level, f"N = {level}")
     return {IrrepEntry.of(i) for i in up_to_level(level) if largest is None or i.dim <= largest}
-
-
-def select(folder: Folder, records: Records, *, strict: bool = False, **chosen: Any) -> Records:
-    return Selection.of(**chosen).records_in(folder, records, strict=strict)

@@ -133,7 +133,7 @@ def test_files_that_a_killed_remove_left_are_not_unpacked(folder):
     with pytest.raises(KeyboardInterrupt):
         remove(folder, above=3, progress=interrupt_once_unlisted(folder))
     assert len(list(folder.glob("irreps/004/*.h5"))) == 4
-    with pytest.warns(CatalogWarning, match="interrupted. It has left 4 files"):
+    with pytest.warns(CatalogWarning, match="Passed over 4 files .* A remove is at work or was"):
         added = unpack(folder, "mine", jobs=1)
     assert added.fingerprint == Catalog(folder).fingerprint and len(Catalog("mine")) == 10
 
@@ -204,7 +204,7 @@ def link(name):
         ({file_of(2, 0): b""}, "not listed"),
         ({"SHA256SUMS": None}, "no catalog"),
         ({"SHA256SUMS": b"text"}, "line 1"),
-        ({"second/SHA256SUMS": b"", "second/index.sqlite": b""}, "2 catalogs"),
+        ({"second/SHA256SUMS": b"", f"second/{OCTET}": b""}, "2 catalogs"),
     ],
 )
 def test_a_refused_archive_changes_nothing(members, tmp_path, change, words):
