@@ -1,6 +1,5 @@
-"""Text for people and from them: counts, sizes, tables for notebooks, and a file's encoding."""
+"""Text for people: counts, sizes, names that are safe to print, and tables for notebooks."""
 
-import codecs
 import unicodedata
 from collections.abc import Mapping, Sequence
 from html import escape
@@ -54,14 +53,3 @@ def html_table(title: str, rows: Mapping[str, object]) -> str:
         for name, value in rows.items()
     )
     return f"<div><strong>{escape(title)}</strong><table>{cells}</table></div>"
-
-
-def encoding_of(start: bytes) -> str:
-    """The encoding of a file of mostly ASCII, from its first four bytes."""
-    if start[:4] in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
-        return "utf-32"
-    if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        return "utf-16"
-    if b"\0" in start[:2]:
-        return "utf-16-be" if start[0] == 0 else "utf-16-le"
-    return "utf-8-sig"

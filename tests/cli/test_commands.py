@@ -5,6 +5,7 @@ import shlex
 import shutil
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -240,7 +241,7 @@ def test_an_empty_answer_says_what_was_searched(su3cat):
 
 
 def test_a_dry_run_says_that_it_would_not_fit(su3cat, monkeypatch):
-    monkeypatch.setattr("catalog.store.folder.Folder.free_space", lambda self: 10**8)
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=10**8))
     assert "will not fit: only 100.0 MB" in su3cat("build 60 --dry-run").err
     assert su3cat("build 6 --dry-run").err == ""
 
