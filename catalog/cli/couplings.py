@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -89,10 +90,12 @@ def couple(
         path=path,
         as_json=as_json,
     )
-    if len(factors) == 2 and not symmetry:
-        _couple_pair(request)
-    else:
+    if len(factors) > 2 or symmetry:
         _couple_many_factors(request, symmetry_in(symmetry or []))
+    elif output is None:
+        _print_pair(request)
+    else:
+        _write_pair(request, output)
     if output is not None:
         say(f"Wrote {output}")
     elif force:
@@ -144,41 +147,45 @@ def _copy_named(into: str | None, rho: int | None) -> tuple[Irrep | None, int | 
     return as_irrep(total), rho if subscript is None else subscript
 
 
-def _couple_pair(request: _Request) -> None:
-    """Print or write the isoscalar factors of two irreps, or their coupled states."""
+def _look_up(request: _Request, lookup: Lookup) -> Coupling:
     first, second = request.factors
+    return lookup.coupling(first, second, request.total, request.convention, request.basis)
 
-    def look_up() -> Coupling:
-        with Lookup(request.path, request.generate) as lookup:
-            return lookup.coupling(first, second, request.total, request.convention, request.basis)
 
-    if request.output is not None:
-        # Unlike the public `export`, this refuses a file before the coupling is computed.
-        from catalog.formats.export import export_coupling
+def _write_pair(request: _Request, output: str) -> None:
+    """Write the isoscalar factors of two irreps, or their coupled states."""
+    # Unlike the public `export`, this refuses a file before the coupling is computed.
+    from catalog.formats.export import export_coupling
 
-        with progress_bar("exporting", None) as bar:
-            export_coupling(
-                first,
-                second,
-                look_up,
-                request.output,
-                into=request.total,
-                rho=request.rho,
-                convention=request.convention,
-                basis=request.basis,
-                entries=request.states,
-                exact=request.exact,
-                force=request.force,
-                progress=bar,
-            )
-        return
+    first, second = request.factors
+    with Lookup(request.path, request.generate) as lookup, progress_bar("exporting", None) as bar:
+        export_coupling(
+            first,
+            second,
+            partial(_look_up, request, lookup),
+            output,
+            into=request.total,
+            rho=request.rho,
+            convention=request.convention,
+            basis=request.basis,
+            entries=request.states,
+            exact=request.exact,
+            force=request.force,
+            inputs=[] if lookup.catalog is None else [lookup.catalog.path],
+            progress=bar,
+        )
 
+
+def _print_pair(request: _Request) -> None:
+    """Print the isoscalar factors of two irreps, or their coupled states."""
     from catalog.display.copies import CopySelection
     from catalog.display.isoscalar_factors import FactorTables, check_printable
 
+    first, second = request.factors
     selection = CopySelection.of(first, second, request.total, request.rho)
     check_printable(selection, request.exact)
-    cg = look_up()
+    with Lookup(request.path, request.generate) as lookup:
+        cg = _look_up(request, lookup)
     result: FactorTables | StateSums
     with progress_bar("finding the exact values", None) as bar:
         if request.states:

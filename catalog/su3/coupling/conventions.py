@@ -21,9 +21,7 @@ from catalog.su3.coupling.layout import (
 )
 from catalog.su3.coupling.sign_choice import CATALOG as CATALOG
 from catalog.su3.coupling.sign_choice import CONVENTIONS as CONVENTIONS
-from catalog.su3.coupling.sign_choice import DRAAYER_AKIYAMA as DRAAYER_AKIYAMA
-from catalog.su3.coupling.sign_choice import SignChoice as SignChoice
-from catalog.su3.coupling.sign_choice import convention_named as convention_named
+from catalog.su3.coupling.sign_choice import DRAAYER_AKIYAMA
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.irreps.labels import as_int
 from catalog.su3.irreps.parsing import as_irrep

@@ -16,7 +16,7 @@ from catalog.su3.irreps.parsing import as_irrep
 from catalog.su3.matrices.representation import Representation
 
 
-def copy_index(rho: object, count: int, where: Callable[[], str], _: str = "") -> int:
+def copy_index(rho: object, count: int, where: Callable[[], str]) -> int:
     """Return the index, from 0, of the copy `rho` among `count`. None stands for the only one.
 
     An error says how often the irrep occurs, in a sentence that `where()` begins.
@@ -71,9 +71,3 @@ def copy_of(layout: Layout, irrep: IrrepOrRep, rho: object) -> int:
         return f"{term} = {term.name} is in {title(layout.first, layout.second)}"
 
     return start + copy_index(rho, copies.stop - start, where)
-
-
-def __getattr__(name: str) -> object:
-    if name not in ("CopySelection",):
-        raise AttributeError(name)
-    return getattr(__import__("catalog.display.copies", fromlist=[name]), name)

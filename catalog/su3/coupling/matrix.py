@@ -333,9 +333,3 @@ class Isometry:
                 values * (one.sign[state1] * two.sign[state2]),
                 step1 + step2 - (j1 + j2 - j) // 2,
             )
-
-
-def __getattr__(name: str) -> object:
-    if name not in ("Expansion", "Sums", "expansion_of_pair"):
-        raise AttributeError(name)
-    return getattr(__import__("catalog.display.expansion", fromlist=[name]), name)

@@ -108,6 +108,3 @@ class SignChoice(NamedTuple):
             self.named_convention if convention is None else convention,
             self.basis if basis is None else basis,
         )
-
-    def basis_for(self, basis: str | None = None) -> str:
-        return self.basis_for_rows(basis)

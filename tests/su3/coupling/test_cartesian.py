@@ -11,6 +11,7 @@ from scipy.linalg import block_diag, expm
 
 from catalog import InputError, Irrep, NotFoundError, couple, generate
 from catalog.display.copies import CopySelection
+from catalog.display.expansion import expansion_of_pair
 from catalog.su3.coupling import matrix
 from catalog.su3.coupling.coupling import table_of
 from tests.support import CONVENTIONS, GELL_MANN, irreps
@@ -115,7 +116,7 @@ def test_the_sums_rebuild_the_matrix_in_chunks_of_any_size(pair, monkeypatch):
     C = cg.matrix().toarray()
     monkeypatch.setattr(matrix, "_ENTRIES_AT_ONCE", 20)
     selection = CopySelection.of(cg.first, cg.second)
-    expansion = matrix.expansion_of_pair(table_of(cg), selection, "cartesian", exact=True)
+    expansion = expansion_of_pair(table_of(cg), selection, "cartesian", exact=True)
     copies = [np.zeros((cg.first.dim, cg.second.dim, term.dim), complex) for term, _ in cg.terms]
     rows_of_copy = [[] for _ in copies]
     for sums in expansion.sums():
