@@ -19,15 +19,13 @@ from catalog.cli.options import (
     Lookup,
     MaxDim,
     MaxLevel,
-    by_level,
-    open_catalog,
-    representation,
 )
 from catalog.cli.output import check_one_format, note_no_effect, say
-from catalog.display.catalogs import catalog_card
-from catalog.display.json import irrep_json, pair_json, print_json
-from catalog.display.tables import print_card, print_lines, table_lines
+from catalog.display import catalogs
+from catalog.display.json import print_json
+from catalog.display.tables import print_card
 
+_GENERATORS = "Tp Tm T3 Up Um U3 Vp Vm"
 _FILTER_WORDS = {"max_level": "p+q ≤", "max_dim": "dimension ≤", "triality": "triality"}
 
 
@@ -38,11 +36,11 @@ def info(path: CatalogPath = None, as_json: Json = False) -> None:
     Example:
       su3cat info -C theirs
     """
-    facts = open_catalog(path).info()
+    facts = catalog.Catalog(path).info()
     if as_json:
         print_json(facts)
     else:
-        print_card(catalog_card(facts))
+        print_card(catalogs.catalog_card(facts))
 
 
 def list_(
@@ -67,7 +65,7 @@ def list_(
       su3cat list --max-level 6 --csv
     """
     check_one_format(as_json, as_csv)
-    cat = open_catalog(path)
+    cat = catalog.Catalog(path)
     if couplings:
         if (max_dim, triality, s, y) != (None,) * 4:
             raise catalog.InputError(
@@ -84,55 +82,40 @@ def list_(
     }
     if as_csv:
         table = cat.table(**filters)
-        order = sorted(range(len(table)), key=table[["level", "q"]].tolist().__getitem__)
-        from catalog.display.csv import print_csv
-
-        print_csv(table.dtype.names or (), [table[order]])
+        catalogs.print_irreps_csv(table)
         is_empty = len(table) == 0
     else:
-        irreps = sorted(cat.irreps(**filters), key=by_level)
-        _print_irreps(irreps, as_json)
+        irreps = cat.irreps(**filters)
+        if as_json:
+            catalogs.print_irreps_json(irreps)
+        else:
+            catalogs.print_irreps(irreps)
         is_empty = not irreps
     if is_empty:
         say(f"No irrep matches{_filters_text(filters)} in {_holding(cat, 'holds')}")
 
 
-def _print_irreps(irreps: list["catalog.Irrep"], as_json: bool) -> None:
-    if as_json:
-        print_json([irrep_json(irrep) for irrep in irreps])
-    else:
-        rows = [(i, i.name, i.dim, i.triality, i.casimir2, i.casimir3) for i in irreps]
-        print_lines(table_lines([("(p,q)", "name", "dim", "triality", "C2", "C3"), *rows]))
-
-
 def _list_couplings(
     cat: "catalog.Catalog", max_level: int | None, as_json: bool, as_csv: bool
 ) -> None:
-    pairs = sorted(
-        cat.couplings(max_level=max_level),
-        key=lambda pair: sorted(map(by_level, pair), reverse=True),
-    )
+    pairs = cat.couplings(max_level=max_level)
     if not pairs:
         where = _holding(cat, "holds_couplings")
         filters = _filters_text({"max_level": max_level})
         say(f"No coupling matches{filters} in {where}. su3cat build --couplings K adds them")
     if as_json:
-        print_json([pair_json(*pair) for pair in pairs])
+        catalogs.print_products_json(pairs)
     elif as_csv:
-        lines = ((a.p, a.q, a.name, b.p, b.q, b.name, a.dim * b.dim) for a, b in pairs)
-        from catalog.display.csv import print_rows_as_csv
-
-        print_rows_as_csv(("p1", "q1", "name1", "p2", "q2", "name2", "dim"), lines)
+        catalogs.print_products_csv(pairs)
     else:
-        rows = [(f"{a} × {b}", f"{a.name} × {b.name}", a.dim * b.dim) for a, b in pairs]
-        print_lines(table_lines([("product", "names", "dim"), *rows]))
+        catalogs.print_products(pairs)
 
 
 def show(
     irrep: IrrepText,
     matrix: Annotated[
         str | None,
-        Argument(metavar="MATRIX", help="Tp Tm T3 Up Um U3 Vp Vm (or U+ ...), Y, F1 ... F8."),
+        Argument(metavar="MATRIX", help=f"{_GENERATORS} (or U+ ...), Y, F1 ... F8."),
     ] = None,
     exact: Annotated[bool, Option("--exact", help="Print radicals.")] = False,
     everything: Annotated[bool, Option("--all", help="Do not cut a long list.")] = False,
@@ -152,20 +135,44 @@ def show(
     """
     from catalog.display import matrices
 
-    name = matrices.chosen_matrix(irrep, matrix, exact)
-    with representation(irrep, path, basis, generate) as rep:
-        if name is None and as_json:
-            matrices.print_irrep_json(rep.irrep)
-        elif name is None:
-            matrices.print_irrep(rep.irrep, everything)
+    _check_matrix_word(irrep, matrix, exact)
+    one = catalog.Irrep.parse(irrep)
+    with Lookup(path, generate, basis) as lookup:
+        rep = lookup.representation(one)
+        if matrix is not None:
+            _print_matrix(rep, matrix, exact, everything, as_json)
         elif as_json:
+            matrices.print_irrep_json(one)
+        else:
+            matrices.print_irrep(one, everything)
+    if as_json and everything:
+        note_no_effect("--all", "--json never cuts a list")
+    if matrix is None and rep.basis != "paper":
+        note_no_effect("--basis", "the card is the same in every basis. Name a matrix too")
+
+
+def _check_matrix_word(irrep: str, matrix: str | None, exact: bool) -> None:
+    if matrix is None and exact:
+        raise catalog.InputError(f"--exact needs a matrix. Add one of {_GENERATORS}")
+    if matrix is not None and matrix.isdecimal() and irrep.rstrip(",").isdecimal():
+        pair = f"{irrep.rstrip(',')},{matrix}"
+        raise catalog.InputError(
+            f"{matrix} is no matrix. For the irrep ({pair}), write one word: su3cat show {pair}"
+        )
+
+
+def _print_matrix(
+    rep: "catalog.Representation", name: str, exact: bool, everything: bool, as_json: bool
+) -> None:
+    from catalog.display import matrices
+
+    try:
+        if as_json:
             matrices.print_matrix_json(rep, name, exact)
         else:
             matrices.print_matrix(rep, name, exact, everything)
-    if as_json and everything:
-        note_no_effect("--all", "--json never cuts a list")
-    if name is None and rep.basis != "paper":
-        note_no_effect("--basis", "the card is the same in every basis. Name a matrix too")
+    except catalog.NotFoundError as error:  # no such name is bad usage, not missing data
+        raise catalog.InputError(str(error)) from None
 
 
 def states(
@@ -177,6 +184,7 @@ def states(
     u3: Annotated[str | None, Option(metavar="X", help="The third component of U-spin.")] = None,
     y: Hypercharge = None,
     max_level: MaxLevel = None,
+    basis: Basis = "paper",
     path: CatalogPath = None,
     as_json: Json = False,
     as_csv: Csv = False,
@@ -186,28 +194,27 @@ def states(
     \b
     Examples:
       su3cat states 8
-      su3cat states 27 --csv
+      su3cat states 27 --basis gt --csv
       su3cat states 5,3 --y -4/3
       su3cat states 10 --isospin 3/2 --t3 1/2
       su3cat states --sigma 1/2 --u3 0 --json
     """
     from catalog.display import matrices
-    from catalog.su3.irreps.parsing import as_irrep
 
     check_one_format(as_json, as_csv)
     filters: dict[str, Any] = {"s": s, "sigma": sigma, "u3": u3, "y": y, "max_level": max_level}
     if irrep is None:
-        cat = open_catalog(path)
+        cat = catalog.Catalog(path, basis=basis)
         chunks = cat.iter_states(**filters)
     else:
-        one = as_irrep(irrep)
-        with Lookup(path) as lookup:
+        one = catalog.Irrep.parse(irrep)
+        with Lookup(path, basis=basis) as lookup:
             chunks = lookup.states(one, filters)
     first = list(islice(chunks, 1))  # nothing is printed before this has been read
     if as_json:
         matrices.print_states_json(chain(first, chunks))
     elif as_csv:
-        matrices.print_states_csv(chain(first, chunks))
+        matrices.print_states_csv(chain(first, chunks), basis)
     elif first:
         matrices.print_states(chain(first, chunks))
     if not first:

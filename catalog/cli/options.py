@@ -5,8 +5,8 @@ Labels stay text here: the library reads them.
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar
 
 from typer import Argument, Option
@@ -86,11 +86,13 @@ Generate = Annotated[bool, Option("--generate", help="Compute it, and use no cat
 
 def coupling_level(text: str | None) -> int | None:
     """Read the K of --couplings, which is easily mistyped for --coupling."""
-    from catalog.su3.irreps.labels import as_int
-
-    if text is not None and any(sign in text for sign in "xX×⊗"):
+    if text is None:
+        return None
+    if any(sign in text for sign in "xX×⊗"):
         raise catalog.InputError(f"--couplings takes a level K. For one product: --coupling {text}")
-    return None if text is None else as_int(text, "K")
+    if not re.fullmatch("[0-9]{1,9}", text.strip()):
+        raise catalog.InputError(f"K = {text!r} is not allowed. Give a whole number, 0 or more")
+    return int(text)
 
 
 def integers_in(text: str) -> tuple[int, ...] | None:
@@ -110,22 +112,6 @@ def irreps_up_to(level: int, letter: str) -> list["Irrep"]:
     return up_to_level(level)
 
 
-def by_level(irrep: "Irrep") -> tuple[int, int]:
-    """Give the key by which the commands sort irreps: 1, 3, 3bar, 6, 8, 6bar and so on."""
-    return irrep.level, irrep.q
-
-
-def waits_noted() -> AbstractContextManager[None]:
-    """Open a block in which a wait for another writer is announced on stderr."""
-    from catalog.store.lock import telling_of_waits
-
-    return telling_of_waits(note)
-
-
-def open_catalog(path: str | None) -> "Catalog":
-    return catalog.Catalog(path)
-
-
 class Lookup:
     """Gives a command its irreps and couplings, from the catalog or else by computing them.
 
@@ -139,9 +125,10 @@ class Lookup:
     def __init__(
         self, path: str | None, generate: bool | None = None, basis: str | None = None
     ) -> None:
-        """`generate` is None for a command without that option. `basis` is the catalog's."""
+        """`generate` is None for a command without that option. `basis` is as for `Catalog`."""
         self._is_named = path is not None or bool(os.environ.get("SU3_CATALOG"))
         self._generate = generate
+        self._basis = basis
         self._ignores_path = generate and path is not None
         self._computed: list[str] = []
         self.catalog: Catalog | None = None
@@ -167,17 +154,12 @@ class Lookup:
         self._computed.append(name)
         return compute()
 
-    def irreps(self, named: Sequence["Irrep"], max_level: int | None) -> list["Irrep"]:
-        """List the irreps that are named or within the bound. A named catalog must hold all."""
-        within = [] if max_level is None else irreps_up_to(max_level, "N")
-        wanted = sorted({*named, *within}, key=by_level)
-        if self.catalog is not None and self._is_named:
-            with self._advising_generate():
-                self.catalog.select(irreps=wanted)  # which refuses any that it lacks
-        return wanted
-
     def representation(self, irrep: "Irrep") -> "Representation":
-        return self.find(str(irrep), lambda cat: cat[irrep], lambda: catalog.generate(irrep))
+        return self.find(
+            str(irrep),
+            lambda cat: cat[irrep],
+            lambda: catalog.generate(irrep, basis=self._basis or "paper"),
+        )
 
     def coupling(
         self,
@@ -203,7 +185,7 @@ class Lookup:
         return self.find(
             str(irrep),
             lambda cat: cat.iter_states(irrep, **filters),
-            lambda: computed_states(irrep, **filters),
+            lambda: computed_states(irrep, **filters, basis=self._basis),
         )
 
     def __enter__(self) -> Self:
@@ -231,16 +213,3 @@ class Lookup:
                 raise
             message = f"{cause}. To compute it on the spot, add --generate. {advice}"
             raise type(error)(message) from None
-
-
-@contextmanager
-def representation(
-    text: str, path: str | None, basis: str, generate: bool
-) -> Iterator["Representation"]:
-    """Look one irrep up, after refusing a bad name or basis."""
-    from catalog.su3.irreps.parsing import as_irrep
-    from catalog.su3.matrices.bases import basis_named
-
-    irrep, basis = as_irrep(text), basis_named(basis)
-    with Lookup(path, generate) as lookup:
-        yield lookup.representation(irrep).in_basis(basis)

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from catalog import InputError, Irrep, NotFoundError, Representation
+from catalog import Irrep, Representation
 from catalog.display.csv import print_csv
 from catalog.display.irreps import irrep_properties
 from catalog.display.json import irrep_json, print_json, print_json_lists
 from catalog.display.tables import print_card, print_lines, row_format, started, table_lines
 from catalog.su3.arrays import STATE, Labels, States, state_table
 from catalog.su3.irreps.labels import fraction_text
+from catalog.su3.matrices.bases import basis_named
 from catalog.su3.matrices.exact import entries_in_chunks
 from catalog.su3.matrices.operators import NAMES, matrix_name
 from catalog.su3.matrices.representation import shared_arrays
@@ -28,23 +29,6 @@ _STATES_AT_ONCE = 2**14
 _STATE_FIELDS = STATE.names or ()
 _STATE_WIDTHS = (3, 3, 6, 6, 6, 7, 8)  # enough for the largest irrep, so no column ever moves
 _STATE_JSON = "{{" + ", ".join(f'"{name}": {{}}' for name in _STATE_FIELDS) + "}}"
-
-
-def chosen_matrix(irrep: str, matrix: str | None, exact: bool) -> str | None:
-    """Read the name of the matrix that `show` is asked for, which is None for the card."""
-    if matrix is not None and matrix.isdecimal() and irrep.rstrip(",").isdecimal():
-        pair = f"{irrep.rstrip(',')},{matrix}"
-        raise InputError(
-            f"{matrix} is no matrix. For the irrep ({pair}), write one word: su3cat show {pair}"
-        )
-    if matrix is None:
-        if exact:
-            raise InputError(f"--exact needs a matrix. Add one of {' '.join(NAMES)}")
-        return None
-    try:
-        return matrix_name(matrix)
-    except NotFoundError as error:  # bad usage, not missing data
-        raise InputError(str(error)) from None
 
 
 # The card.
@@ -97,6 +81,7 @@ def _angular_momenta_text(irrep: Irrep, everything: bool) -> str:
 
 def print_matrix(rep: Representation, name: str, exact: bool, everything: bool) -> None:
     """Print a grid if that fits the screen, and otherwise a list of the nonzero entries."""
+    name = matrix_name(name)
     dim = rep.dim
     count = len(_compressed_rows(rep, name).data)
     width = shutil.get_terminal_size((100, 24)).columns
@@ -118,6 +103,7 @@ def print_matrix(rep: Representation, name: str, exact: bool, everything: bool) 
 
 def print_matrix_json(rep: Representation, name: str, exact: bool) -> None:
     """Print every nonzero entry at full precision. A complex matrix's have an `imag` too."""
+    name = matrix_name(name)
     print_json_lists(
         irrep_json(rep.irrep) | {"matrix": name, "basis": rep.basis},
         {
@@ -214,8 +200,8 @@ def print_states(chunks: Iterable[States]) -> None:
         )
 
 
-def print_states_csv(chunks: Iterable[States]) -> None:
-    print_csv(_STATE_FIELDS, chunks)
+def print_states_csv(chunks: Iterable[States], basis: str) -> None:
+    print_csv(_STATE_FIELDS, chunks, {"basis": basis_named(basis)})
 
 
 def print_states_json(chunks: Iterable[States]) -> None:

@@ -16,16 +16,10 @@ from catalog.progress import ProgressLike, reporting
 from catalog.reader.citation import cite_stored
 from catalog.reader.coupling_queries import read_coupling, stored_products
 from catalog.reader.irrep_queries import irrep_table, stored_irreps
-from catalog.reader.state_queries import (
-    StateFilter,
-    all_states,
-    irreps_searched,
-    multiplet_chunks,
-)
+from catalog.reader.state_queries import StateFilter, all_states, irreps_searched, multiplet_chunks
 from catalog.store.archive import Archive, folder_or_archive
 from catalog.store.entries import (
     IrrepEntry,
-    Records,
     catalog_fingerprint,
     couplings_among,
     irreps_among,
@@ -33,11 +27,7 @@ from catalog.store.entries import (
 from catalog.store.folder import INDEX, Folder
 from catalog.store.h5.stored import LazyFile
 from catalog.store.index.queries import Index
-from catalog.store.inventory import (
-    complete_level,
-    coupling_holdings,
-    holdings,
-)
+from catalog.store.inventory import complete_level, coupling_holdings, holdings
 from catalog.store.notices import notices_of
 from catalog.store.selection import Entries, Products, Selection, as_entries
 from catalog.su3.arrays import States
@@ -319,17 +309,18 @@ class Catalog:
         -------
         numpy.ndarray, shape (n,)
             A structured array with the fields ``p``, ``q``, ``s``, ``sigma``, ``u3``, ``y`` and
-            ``row``, sorted by irrep and row. ``row`` counts from 0 in the basis "paper".
+            ``row``, sorted by irrep and row. ``row`` counts from 0 in the catalog's `basis`.
 
         Raises
         ------
         NotFoundError
             If one irrep is named and is not stored.
         InputError
-            If a filter is no possible value of its label.
+            If a filter is no possible value of its label, or if the query reaches an irrep whose
+            rows have no labels, as in the Cartesian basis for p = q > 0.
         LimitError
-            If the result would take over 4 GiB, which is 76 million states. `iter_states` has no
-            such limit.
+            If the result would be over the limit on memory, which by default is 76 million states.
+            `iter_states` has no such limit.
 
         Warns
         -----
@@ -341,7 +332,7 @@ class Catalog:
         >>> Catalog().states(sigma="1/2", u3=0, max_level=2)[["p", "q", "row"]].tolist()
         [(0, 2, 2), (1, 0, 1)]
         """
-        wanted = StateFilter.of(s, sigma, u3, y)
+        wanted = StateFilter.of(s, sigma, u3, y, self.basis)
         irreps = irreps_searched(self._folder, self._index, irrep, p, q, max_level)
         return all_states(self._index, irreps, wanted)
 
@@ -380,7 +371,7 @@ class Catalog:
         >>> sum(len(chunk) for chunk in Catalog().iter_states(max_level=2))
         27
         """
-        wanted = StateFilter.of(s, sigma, u3, y)
+        wanted = StateFilter.of(s, sigma, u3, y, self.basis)
         irreps = irreps_searched(self._folder, self._index, irrep, p, q, max_level)
         return map(wanted.states, multiplet_chunks(self._index, irreps, wanted))
 
@@ -470,8 +461,9 @@ class Catalog:
         """A read-only SQLAlchemy ``Engine`` on the index, for queries of your own.
 
         ``pandas.read_sql`` takes it too. Each new connection sees the catalog as it then stands.
-        Unlike the answers of `states` and `couplings`, the rows are not checked as they are read;
-        `audit` checks them all.
+        It shows the index as it is stored, so ``row`` is that of the basis "paper". Unlike the
+        answers of `states` and `couplings`, the rows are not checked as they are read; `audit`
+        checks them all.
 
         Examples
         --------
@@ -486,8 +478,8 @@ class Catalog:
     def tables(self) -> Mapping[str, "Table"]:
         """A SQLAlchemy ``Table`` for each table and view of the index, by name.
 
-        Every catalog has ``irreps``, ``states``, ``multiplets``, ``labels`` and ``seal``. One with
-        couplings also has ``couplings``, ``terms`` and ``coupling_terms``.
+        They are ``irreps``, ``states``, ``multiplets``, ``labels``, ``seal``, ``couplings``,
+        ``terms`` and ``coupling_terms``. A catalog of format 1 lacks the last three.
 
         Examples
         --------
@@ -623,6 +615,79 @@ class Catalog:
         signs = self._signs.overridden(convention, basis)
         return cite_stored(self._folder, self._index.records(), selection, signs)
 
+    def export(
+        self,
+        file: PathLike,
+        *,
+        irreps: Iterable[IrrepLike] = (),
+        max_level: int | None = None,
+        max_coupling_level: int | None = None,
+        couplings: Products = (),
+        basis: str | None = None,
+        convention: str | None = None,
+        generators: str = "TUV",
+        force: bool = False,
+        progress: ProgressLike = None,
+    ) -> Entries:
+        """Write irreps and couplings to one HDF5 file, for a program in any language.
+
+        Every matrix is written out, as :doc:`/reference/other-languages` describes. The file
+        appears whole or not at all.
+
+        Parameters
+        ----------
+        file : str or path
+            The name, which ends in .h5. With {p} and {q} in it, each irrep gets a file of its own,
+            in any format of `catalog.export`.
+        irreps, max_level, max_coupling_level, couplings : optional
+            The selection, as for `select`. Choosing nothing means everything. A product that is
+            named is written in that order of its factors, and any other in both orders.
+        basis, convention : str, optional
+            As for `coupling`. The defaults are this catalog's.
+        generators : {"TUV", "F"}, default "TUV"
+            The matrices T±, T3, U±, U3 and V±, or the hermitian F1 … F8.
+        force : bool, default False
+            Overwrite a file that exists, unless it is one of the catalog's.
+        progress : bool or callable, optional
+            True shows a bar, and a function is called as in `catalog.export`.
+
+        Returns
+        -------
+        Entries
+            What was written, with its fingerprint.
+
+        Raises
+        ------
+        NotFoundError
+            If the catalog lacks any of the selection, even within a bound.
+        LimitError
+            If the file would not fit on the disk, or would take too long.
+        StorageError
+            If the file exists and `force` is false, or if it cannot be written.
+
+        Examples
+        --------
+        >>> print(Catalog().export("tables.h5", max_level=2, couplings=["8x8"], generators="F"))
+        p+q ≤ 2, and (1,1) × (1,1)
+        """
+        from catalog.formats.export import export_selection  # loads SciPy
+
+        signs = self._signs.overridden(convention, basis)
+        written, _ = export_selection(
+            file,
+            self,
+            irreps=irreps,
+            max_level=max_level,
+            max_coupling_level=max_coupling_level,
+            couplings=couplings,
+            basis=signs.basis,
+            convention=signs.named_convention,
+            generators=generators,
+            force=force,
+            progress=progress,
+        )
+        return written
+
     def __getitem__(self, irrep: IrrepLike) -> Representation:
         """Read an irrep, given in any spelling. One that is not stored is a `NotFoundError`."""
         irrep = as_irrep(irrep)
@@ -687,13 +752,3 @@ def _let_go(index: Index, folder: Folder) -> None:
     index.close()
     if isinstance(folder, Archive):
         folder.discard_index_copy()
-
-
-def folder_of(cat: Catalog) -> Folder:
-    """The package's way to the folder or archive of `cat`."""
-    return cat._folder
-
-
-def records_of(cat: Catalog) -> Records:
-    """The package's way to the entries that `cat` lists now."""
-    return cat._index.records()

@@ -5,20 +5,12 @@ from typing import TYPE_CHECKING
 from catalog.errors import DamagedError, InputError, NotFoundError
 from catalog.limits import MAX_FACTORS, within_memory
 from catalog.progress import Progress
-from catalog.reader.state_queries import (
-    optional_int,
-)
-from catalog.store.entries import (
-    CouplingEntry,
-    couplings_among,
-)
+from catalog.reader.state_queries import optional_int
+from catalog.store.entries import CouplingEntry, couplings_among
 from catalog.store.folder import Folder
 from catalog.store.h5.stored import values_in
 from catalog.store.index.queries import Index
-from catalog.store.inventory import (
-    couplings_within,
-    not_held,
-)
+from catalog.store.inventory import couplings_within, not_held
 from catalog.su3.coupling.sign_choice import SignChoice
 from catalog.su3.coupling.terms import chosen_terms
 from catalog.su3.irreps.irrep import Irrep, IrrepLike

@@ -1,30 +1,17 @@
 """Answers to a query on the stored irreps, as a list or as a table."""
 
 from operator import attrgetter
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.reader.state_queries import (
-    StateFilter,
-    optional_int,
-)
-from catalog.store.entries import (
-    IrrepEntry,
-    Records,
-    irreps_among,
-)
+from catalog.reader.state_queries import StateFilter, optional_int
+from catalog.store.entries import IrrepEntry, Records, irreps_among
 from catalog.store.folder import Folder
-from catalog.store.inventory import (
-    warn_if_short,
-)
+from catalog.store.inventory import warn_if_short
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.labels import Label, triality_named
 from catalog.su3.matrices.bases import count_multiplets
-
-if TYPE_CHECKING:
-    pass
 
 _TABLE = np.dtype(
     [

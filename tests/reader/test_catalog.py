@@ -8,6 +8,7 @@ import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -25,12 +26,14 @@ from catalog import (
     VersionError,
     audit,
     build,
+    couple,
     generate,
+    pack,
 )
 from catalog.reader.state_queries import computed_states
 from catalog.store.h5 import stored
 from catalog.su3.matrices import generators
-from tests.support import file_of, flip, irreps_up_to, python, snapshot, sql
+from tests.support import file_of, flip, in_product, irreps_up_to, python, snapshot, sql
 
 EVERY_STATE = np.concatenate([generate(i.p, i.q).states for i in irreps_up_to(4)])
 
@@ -316,3 +319,84 @@ def test_computed_states_are_those_of_a_catalog(built, filters):
         assert [
             s for chunk in computed_states(irrep, **filters) for s in chunk.tolist()
         ] == stored_states
+
+
+@pytest.mark.parametrize("basis", ["paper", "gt", "de-swart", "cartesian"])
+@pytest.mark.parametrize("filters", [{}, {"s": 1}, {"sigma": -0.5}, {"u3": 1, "y": 1 / 3}])
+def test_states_have_the_rows_of_the_matrices_in_the_catalogs_basis(built, basis, filters):
+    cat = Catalog(built, basis=basis)
+    for irrep in ((1, 3), (3, 1), (0, 2), (2, 1)):
+        rep = cat[irrep]
+        assert rep == generate(irrep, basis=basis)
+        expected = [x for x in rep.states if all(x[name] == filters[name] for name in filters)]
+        found = cat.states(irrep, **filters)
+        assert found.tolist() == [state.tolist() for state in expected]
+        assert np.array_equal(rep.T3.diagonal()[found["row"]], found["sigma"])
+        computed = computed_states(irrep, basis=basis, **filters)
+        assert [state for chunk in computed for state in chunk.tolist()] == found.tolist()
+
+
+def test_states_of_many_irreps_are_sorted_by_their_rows_in_that_basis(built):
+    every = np.concatenate([generate(irrep, basis="gt").states for irrep in irreps_up_to(4)])
+    cat = Catalog(built, basis="gt")
+    assert np.array_equal(cat.states(), every)
+    assert np.array_equal(np.concatenate([*cat.iter_states(y=0)]), every[every["y"] == 0])
+
+
+def test_a_query_is_refused_at_the_call_only_if_it_reaches_rows_without_labels(built):
+    cat = Catalog(built, basis="cartesian")
+    for query in ({}, {"irrep": "8"}, {"s": 0}, {"q": 2}):
+        with pytest.raises(InputError, match="no labels"):
+            cat.iter_states(**query)
+    assert len(cat.states(max_level=1)) == 7 and len(cat.states(y="1/3")) > 0
+
+
+@pytest.mark.parametrize(
+    ("opened", "call", "basis", "convention"),
+    [
+        ({}, {}, "paper", "catalog"),
+        ({"basis": "gt"}, {}, "gt", "catalog"),
+        ({"basis": "pdg"}, {}, "de-swart", "de-swart"),
+        ({"convention": "draayer-akiyama"}, {}, "de-swart", "draayer-akiyama"),
+        ({"basis": "de-swart", "convention": "catalog"}, {}, "de-swart", "catalog"),
+        ({"basis": "de-swart"}, {"basis": "gt"}, "gt", "de-swart"),
+        ({"convention": "pdg"}, {"convention": "catalog"}, "de-swart", "catalog"),
+        ({"basis": "cartesian"}, {"convention": "pdg"}, "cartesian", "de-swart"),
+        ({"basis": "gt"}, {"basis": "de-swart"}, "de-swart", "de-swart"),
+    ],
+)
+def test_a_call_overrides_only_what_it_names_even_after_a_pickle(
+    coupled, opened, call, basis, convention
+):
+    cat = pickle.loads(pickle.dumps(Catalog(coupled, **opened)))
+    if not call:
+        assert (cat["8"].basis, cat.basis, cat.convention) == (basis, basis, convention)
+    both = {"basis": basis, "convention": convention}
+    expected = couple("8", "8", **both).matrix("8", rho=2)
+    assert (cat.coupling("8", "8", **call).matrix("8", rho=2) != expected).nnz == 0
+    assert f"--basis {basis} --convention {convention}" in (
+        cat.cite(couplings=["8x8"], **call).replace("-{}-", "--")
+    )
+    cat.export("tables.h5", couplings=["3x3"], **call)
+    with h5py.File("tables.h5") as file:
+        assert {name: file.attrs[name] for name in both} == both
+
+
+def test_a_catalogs_couplings_fit_its_matrices(coupled):
+    cat = Catalog(coupled, convention="pdg")
+    isometry = cat.coupling("8", "3bar").matrix("15bar")
+    product = in_product(cat["8"].Up, cat["3bar"].Up)
+    assert abs(product @ isometry - isometry @ cat["15bar"].Up).max() < 1e-14
+
+
+@pytest.mark.parametrize("choice", [{"basis": "gell-man"}, {"convention": "gt"}])
+def test_an_unknown_basis_or_convention_is_refused_at_opening(built, choice):
+    with pytest.raises(InputError, match="There is no"):
+        Catalog(built, **choice)
+
+
+def test_a_selection_has_the_entries_and_the_fingerprint_that_pack_gives_it(coupled):
+    selection = {"irreps": ["27"], "max_level": 1, "couplings": ["15x8"]}
+    chosen = Catalog(coupled).select(**selection)
+    assert chosen == pack("few.zip", coupled, **selection) and len(chosen) == 5
+    assert chosen.fingerprint == Catalog("few.zip").fingerprint
