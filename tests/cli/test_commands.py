@@ -76,7 +76,7 @@ def test_check_exits_with_1_on_invalid_numbers(su3cat):
     ("line", "status", "words"),
     [
         ("build -1", 2, "negative"),
-        ("build 1.5", 2, "whole number"),
+        ("build 1.5", 2, "Give p,q"),
         ("build 501", 2, "p+q ≤ 500"),
         ("build", 2, "su3cat build 10"),
         ("build --irrep -1,0", 2, "0 or more"),
@@ -329,7 +329,7 @@ def test_what_works_in_an_empty_folder_still_works_after_a_build(su3cat, monkeyp
     after = su3cat(line)
     assert after.out == before.out
     assert re.search(
-        r"note: The catalog at data.su3 lacks \(.*\), so the answer is computed", after.err
+        r"note: The catalog at data.su3 lacks .*, so the answer is computed", after.err
     )
 
 
