@@ -2,19 +2,41 @@
 
 Here they are checked, made from angles and factored into rotations of two spins.
 `matrices.wigner_d` has their matrices in an irrep, and `irreps.characters` the traces of those.
+
+Lattice codes bring millions of them. So they are worked on in chunks that fit the processor's
+cache, with the shape (3, 3, n), in which each entry of U is one contiguous array.
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from catalog.errors import InputError
-from catalog.su3.arrays import Complexes, Floats
+from catalog.su3.arrays import ROUNDING, Complexes, Floats, Ints
 
 # Room for single precision, or six typed digits, and a few products of such matrices.
 _TOLERANCE = 5e-6
+_TOLERANCE_FOR_ADVICE = 0.05  # room for two typed digits
+_CHUNK = 2048
+_IDENTITY = np.eye(3)[:, :, None]
+
+
+class Chunk(NamedTuple):
+    """Some consecutive elements of a stack, each as a phase times a matrix of SU(3)."""
+
+    span: slice  # their places in the flattened stack
+    u: Complexes  # shape (3, 3, n)
+    phases: Complexes | None = None  # by which the irrep's D(u) is multiplied; None stands for 1
+
+
+class Elements(NamedTuple):
+    """A stack of group elements, which can be gone through once."""
+
+    shape: tuple[int, ...]  # () for a single element
+    chunks: Iterator[Chunk]
 
 
 def finite_array(values: ArrayLike, name: str, keep_real: bool = False) -> Complexes:
@@ -44,8 +66,134 @@ def as_vectors(vectors: ArrayLike, dim: int, keep_real: bool = False) -> Complex
     return array
 
 
-def _dagger(matrices: Complexes) -> Complexes:
-    return np.conj(np.swapaxes(matrices, -1, -2))
+def _spans(count: int) -> Iterator[slice]:
+    return (slice(start, min(start + _CHUNK, count)) for start in range(0, count, _CHUNK))
+
+
+def _product(first: Complexes, second: Complexes) -> Complexes:
+    """Multiply two chunks of matrices."""
+    product: Complexes = first[:, 0, None] * second[0]
+    product += first[:, 1, None] * second[1]
+    product += first[:, 2, None] * second[2]
+    return product
+
+
+def _cross(a: Complexes, b: Complexes) -> Complexes:
+    """Take the cross products of vectors of shape (3, n). NumPy's own is several times slower."""
+    cross = np.empty_like(a)
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        np.multiply(a[j], b[k], out=cross[i])
+        cross[i] -= a[k] * b[j]
+    return cross
+
+
+def determinants(u: Complexes) -> Complexes:
+    """Compute the determinants of a chunk of matrices."""
+    return np.asarray((u[0] * _cross(u[1], u[2])).sum(axis=0))
+
+
+def _off_the_group(u: Complexes) -> Ints:
+    """Find the matrices of a chunk that are further from SU(3) than rounding explains.
+
+    U is in SU(3) if its first two rows are orthonormal, and the third is the conjugate of their
+    cross product.
+    """
+    conjugates = u[:2].conj()
+    defects = np.empty((6, u.shape[2]), np.complex128)
+    defects[:2] = (u[:2] * conjugates).sum(axis=1) - 1
+    defects[2] = (u[0] * conjugates[1]).sum(axis=0)
+    defects[3:] = _cross(conjugates[0], conjugates[1]) - u[2]
+    is_small = np.abs(defects.view(np.float64)).max(axis=0) <= ROUNDING  # a NaN is not
+    return np.flatnonzero(~(is_small[::2] & is_small[1::2]))
+
+
+def _nearest_unitary(u: Complexes) -> Complexes:
+    """Find the unitary factors of a chunk by Newton's iteration, U ← (U + U†⁻¹)/2."""
+    while True:
+        cofactors = np.stack([_cross(u[1], u[2]), _cross(u[2], u[0]), _cross(u[0], u[1])])
+        cofactors *= 1 / (u[0] * cofactors[0]).sum(axis=0)
+        step = cofactors.conj()
+        step -= u
+        step *= 0.5
+        u = u + step
+        if not np.abs(step.view(np.float64)).max() > math.sqrt(ROUNDING):  # its square remains
+            return u
+
+
+def _onto_the_group(u: Complexes) -> tuple[Complexes, Floats]:
+    """Write the nearest unitary matrices to a chunk as exp(iα) V with det V = 1. Return V and α."""
+    unitary = _nearest_unitary(u)
+    angles = np.angle(determinants(unitary)) / 3
+    return unitary * np.exp(-1j * angles), angles
+
+
+def _takes_any_unitary(p: int, q: int) -> bool:
+    """Whether the irrep is that of p bosons in three modes, which fixes the action of a phase."""
+    return p >= 1 and q == 0
+
+
+def read_elements(U: ArrayLike, p: int, q: int) -> Elements:
+    """Read a user's `U`, of shape (..., 3, 3), that is to act on the irrep (p,q).
+
+    Each chunk is checked when its turn comes. Matrices that are nearly in the group, as those in
+    single precision are, are moved onto it.
+    """
+    # Converting a whole stack would take more memory than its characters do.
+    is_numeric = type(U) is np.ndarray and np.can_cast(U.dtype, np.complex128)
+    given = np.asarray(U) if is_numeric else finite_array(U, "U")
+    if given.shape[-2:] != (3, 3):
+        raise InputError(f"U has shape {given.shape}. Give a 3×3 matrix or a stack (..., 3, 3)")
+    stack = given.reshape(-1, 3, 3)
+    chunks = (_checked(stack, span, given.shape[:-2], p, q) for span in _spans(len(stack)))
+    return Elements(given.shape[:-2], chunks)
+
+
+@np.errstate(over="ignore", invalid="ignore")  # what overflows is refused
+def _checked(stack: NDArray[Any], span: slice, shape: tuple[int, ...], p: int, q: int) -> Chunk:
+    """Take a chunk from a flattened stack whose own shape is `shape`, or refuse it."""
+    u = np.array(stack[span].transpose(1, 2, 0), np.complex128, order="C")
+    off = _off_the_group(u)
+    if not len(off):
+        return Chunk(span, u)
+
+    suspects = finite_array(u.take(off, axis=2), "U")
+    defects = _product(suspects.conj().swapaxes(0, 1), suspects) - _IDENTITY
+    unitarity = np.sqrt((defects.real**2 + defects.imag**2).max(axis=(0, 1)))
+    determinant = np.abs(determinants(suspects) - 1)
+    distance = unitarity if _takes_any_unitary(p, q) else np.maximum(unitarity, determinant)
+    if not (distance <= _TOLERANCE).all():
+        worst = int(np.argmax(distance))
+        place = [int(i) for i in np.unravel_index(span.start + off[worst], shape)]
+        raise _refusal(place, unitarity[worst], determinant[worst], p, q)
+
+    u[:, :, off], angles = _onto_the_group(suspects)
+    if not _takes_any_unitary(p, q):
+        return Chunk(span, u)
+    phases = np.ones(u.shape[2], np.complex128)
+    phases[off] = np.exp(1j * p * angles)
+    return Chunk(span, u, phases)
+
+
+def _refusal(place: list[int], unitarity: float, determinant: float, p: int, q: int) -> InputError:
+    """Make the error for the matrix at `place` in a stack, from |U†U − 1| and |det U − 1|."""
+    name = f"U{place or ''}"
+    allowed = f"{_TOLERANCE:g} is allowed"
+    if _takes_any_unitary(p, q):
+        fault = f"{name} is not unitary: |U†U − 1| = {unitarity:.2g}, and {allowed}"
+    else:
+        fault = (
+            f"{name} is not special unitary: its distance is {max(unitarity, determinant):.2g} "
+            f"(|U†U − 1| = {unitarity:.2g}, |det U − 1| = {determinant:.2g}), and {allowed}"
+        )
+    if not unitarity <= _TOLERANCE_FOR_ADVICE:
+        return InputError(f"{fault}. That is more than rounding explains, so check its entries")
+
+    line = "W, _, Vh = np.linalg.svd(U); U = W @ Vh"
+    if not _takes_any_unitary(p, q):
+        if unitarity <= _TOLERANCE or determinant > _TOLERANCE_FOR_ADVICE:
+            return InputError(f"{fault}. {_advice_for_u3(p, q)}")
+        line += f" / np.linalg.det(W @ Vh){'[..., None, None]' if place else ''} ** (1/3)"
+    return InputError(f"{fault}. If it was only rounded, this gives the nearest that is: {line}")
 
 
 def _advice_for_u3(p: int, q: int) -> str:
@@ -59,54 +207,63 @@ def _advice_for_u3(p: int, q: int) -> str:
     return advice + ". Each further column of three quarks adds 3"
 
 
-def special_unitary(U: ArrayLike, p: int, q: int) -> Complexes:
-    """Return `U`, of shape (..., 3, 3), moved onto SU(3) if it is off by no more than rounding.
-
-    (p,q) is the irrep that it is to act on, which an error's advice depends on.
-    """
-    u = finite_array(U, "U")
-    if u.shape[-2:] != (3, 3):
-        raise InputError(f"U has shape {u.shape}. Give a 3×3 matrix or a stack (..., 3, 3)")
-    with np.errstate(over="ignore", invalid="ignore"):
-        defect = _dagger(u) @ u - np.eye(3)
-        unitarity = np.abs(defect).max(axis=(-1, -2))
-        determinant = np.abs(np.linalg.det(u) - 1)
-    distance = np.maximum(unitarity, determinant)
-    if not (distance <= _TOLERANCE).all():
-        worst = np.unravel_index(np.argmax(distance), distance.shape)
-        place = str([int(i) for i in worst]) if worst else ""
-        advice = _advice_for_u3(p, q) if unitarity[worst] <= _TOLERANCE else "Make it unitary"
-        raise InputError(
-            f"U{place} is not special unitary: its distance is {distance[worst]:.2g} "
-            f"(|U†U − 1| = {unitarity[worst]:.2g}, |det U − 1| = {determinant[worst]:.2g}), "
-            f"and {_TOLERANCE:g} is allowed. {advice}"
-        )
-    # (1 + defect)^(−1/2) to second order gives the nearest unitary matrix to full precision.
-    u = u - u @ (defect / 2 - 3 * defect @ defect / 8)
-    return np.asarray(u * np.exp(-1j * np.angle(np.linalg.det(u)) / 3)[..., None, None])
-
-
-def exponential(theta: ArrayLike) -> Complexes:
-    """exp(i θₐλᵃ/2) for θ of shape (..., 8)."""
-    angles = finite_array(theta, "theta")
+def exponentials(theta: ArrayLike) -> Elements:
+    """Read a user's θ, of shape (..., 8), as the elements exp(i θₐλᵃ/2)."""
+    angles = finite_array(theta, "theta", keep_real=True)
     if angles.shape[-1:] != (8,):
         raise InputError(f"theta has shape {angles.shape}. Give eight angles, or a stack (..., 8)")
-    if angles.imag.any():
+    if np.iscomplexobj(angles) and angles.imag.any():
         raise InputError(
             "theta is complex, and exp(i θ·F) is in SU(3) only for real angles. "
             "Give real ones: the factor i is supplied here"
         )
-    t = np.moveaxis(angles.real, -1, 0) / 2
-    h = np.zeros((*angles.shape[:-1], 3, 3), np.complex128)  # eigh reads the lower triangle
-    h[..., 1, 0] = t[0] + 1j * t[1]
-    h[..., 2, 0] = t[3] + 1j * t[4]
-    h[..., 2, 1] = t[5] + 1j * t[6]
+    stack = angles.real.reshape(-1, 8)
+    chunks = (Chunk(span, _exponential(stack[span].T.copy())) for span in _spans(len(stack)))
+    return Elements(angles.shape[:-1], chunks)
+
+
+def _hermitian(theta: Floats) -> Complexes:
+    """Form the chunk θₐλᵃ/2, for θ of shape (8, n)."""
+    t = theta / 2
+    h = np.zeros((3, 3, t.shape[1]), np.complex128)
+    for (i, j), a in {(0, 1): 0, (0, 2): 3, (1, 2): 5}.items():
+        h.real[i, j] = h.real[j, i] = t[a]
+        h.imag[i, j], h.imag[j, i] = -t[a + 1], t[a + 1]
     y = t[7] / math.sqrt(3)
-    h[..., 0, 0] = y + t[2]
-    h[..., 1, 1] = y - t[2]
-    h[..., 2, 2] = -2 * y
-    values, vectors = np.linalg.eigh(h)
-    return np.asarray(vectors * np.exp(1j * values)[..., None, :] @ _dagger(vectors))
+    h.real[0, 0], h.real[1, 1], h.real[2, 2] = y + t[2], y - t[2], -2 * y
+    return h
+
+
+def _exponential(theta: Floats) -> Complexes:
+    """Compute the chunk exp(i θₐλᵃ/2), for θ of shape (8, n).
+
+    Of the three eigenvalues of H = θₐλᵃ/2, the largest in size, x, is far from both others, so its
+    projector P is well determined. On the plane 1 − P, H is −x/2 plus a traceless part B with the
+    eigenvalues ±w. So, with no quotient by the difference of close eigenvalues,
+
+        exp(iH) = exp(ix) P + exp(−ix/2) (cos w (1 − P) + i B sin(w)/w)
+    """
+    # H is scaled so that no power of it overflows. Its eigenvalues solve x³ − c x = det H.
+    scale = np.abs(theta).max(axis=0)
+    theta = theta / np.where(scale > 0, scale, 1)
+    h = _hermitian(theta)
+    c = np.maximum((theta * theta).sum(axis=0), 1) / 4  # any c will do for H = 0
+    largest = 2 * np.sqrt(c / 3)
+    cosine = 4 * determinants(h).real / largest**3
+    x = np.copysign(largest * np.cos(np.arccos(np.minimum(np.abs(cosine), 1)) / 3), cosine)
+
+    projector = _product(h, h) + x * h + (x * x - c) * _IDENTITY
+    projector *= 1 / (3 * x * x - c)
+    b = h - 1.5 * x * projector + 0.5 * x * _IDENTITY
+    w = np.sqrt((b.real**2 + b.imag**2).sum(axis=(0, 1)) / 2)
+
+    on_plane = np.exp(-0.5j * x * scale)
+    even = on_plane * np.cos(w * scale)
+    odd = 1j * on_plane * np.sin(w * scale) / np.where(w > 0, w, 1)
+    u: Complexes = (on_plane.conj() ** 2 - even) * projector + odd * b + even * _IDENTITY
+    if len(off := _off_the_group(u)):  # the rounding of H grows with the angles
+        u[:, :, off], _ = _onto_the_group(u.take(off, axis=2))
+    return u
 
 
 class Euler(NamedTuple):

@@ -204,7 +204,8 @@ class Irrep:
         Parameters
         ----------
         U : array_like, shape (3, 3) or (..., 3, 3)
-            One special unitary matrix, or a stack of them.
+            One special unitary matrix, or a stack of them. An irrep (p,0) with p ≥ 1, which is
+            p bosons in three modes, takes any unitary U.
 
         Returns
         -------
@@ -213,7 +214,7 @@ class Irrep:
         Raises
         ------
         InputError
-            If a matrix is further than 5·10⁻⁶ from SU(3).
+            If a matrix is further than 5·10⁻⁶ from the group.
         LimitError
             If p+q is over 500.
 

@@ -160,13 +160,6 @@ def irreps_by_name(words: Iterable[str]) -> list[Irrep]:
     return [Irrep(*pair) for pair in dict.fromkeys(pairs) if pair]
 
 
-def notes_on_names(words: Iterable[str]) -> list[str]:
-    from importlib import import_module
-
-    notes: list[str] = import_module("catalog.display.irreps").notes_on_names(words)
-    return notes
-
-
 def _between_signs(words: Sequence[str]) -> list[str]:
     """Split the words into the text of each factor."""
     texts: list[str] = []

@@ -95,14 +95,14 @@ def from_gt(irrep: Irrep, basis: str) -> ChangeOfBasis:
            [1., 0., 0.],
            [0., 1., 0.]])
     """
-    a, b, step = _gt_states(irrep)
+    a, b, step = gt_states(irrep)
     if not has_labels(irrep, basis):
         return _to_real_basis(irrep, a, b, step)
     rows, signs = rows_and_signs(irrep, basis, a, b, step)
     return ChangeOfBasis(np.arange(irrep.dim), np.zeros(irrep.dim, bool), rows, signs.astype(float))
 
 
-def _gt_states(irrep: Irrep) -> tuple[Ints, Ints, Ints]:
+def gt_states(irrep: Irrep) -> tuple[Ints, Ints, Ints]:
     """(a, b, step) of each row of "gt", where a falls, then b rises, and then step rises."""
     from_the_top, b = np.divmod(np.arange((irrep.p + 1) * (irrep.q + 1)), irrep.q + 1)
     a = irrep.p - from_the_top
@@ -145,7 +145,7 @@ def _to_real_basis(irrep: Irrep, a: Ints, b: Ints, step: Ints) -> ChangeOfBasis:
 
 def isospins(irrep: Irrep, basis: str) -> Ints:
     """2s of each row. Every basis has it, since x and x̄ have the same isospin."""
-    a, b, _ = _gt_states(irrep)
+    a, b, _ = gt_states(irrep)
     spread = from_gt(irrep, basis).spread(np.arange(irrep.dim))
     two_s = np.empty(irrep.dim, np.int64)
     two_s[spread.rows] = (a + b)[spread.origin]

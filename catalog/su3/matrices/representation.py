@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from catalog.caching import cached_property
-from catalog.errors import require
+from catalog.errors import InputError, require
 from catalog.limits import check_memory, within_memory
 from catalog.su3.arrays import Complexes, Csr, Ints, Labels, Source, States, same_bits, state_table
-from catalog.su3.group import exponential
+from catalog.su3.group import Elements, as_vectors, exponentials, read_elements
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.labels import Label
 from catalog.su3.matrices import bases, blocks, operators
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
     from sympy import SparseMatrix
 
+    from catalog.su3.matrices.action import Action
     from catalog.su3.matrices.angular_momentum import SO3Basis
-    from catalog.su3.matrices.wigner_d import WignerD
 
 
 @dataclass(frozen=True)
@@ -197,6 +197,33 @@ class Representation(Mapping[str, "csr_array"]):
         [[1, 0, 1], [1, 0, 0], [0, 0, 0]]
         """
         return bases.patterns(self.irrep, self._arrays.labels)
+
+    @property
+    def occupations(self) -> Ints:
+        """The numbers (n₁, n₂, n₃) of bosons in the modes up, down and strange, for each row.
+
+        They are integers of shape (d, 3). The irrep must be (p,0), which is p bosons.
+
+        Raises
+        ------
+        InputError
+            If q > 0, since the labels of such an irrep do not fix the number of particles.
+
+        Examples
+        --------
+        >>> from catalog import generate
+        >>> generate(2, 0, basis="gt").occupations.tolist()
+        [[2, 0, 0], [1, 1, 0], [0, 2, 0], [1, 0, 1], [0, 1, 1], [0, 0, 2]]
+        """
+        p, q = self.irrep.p, self.irrep.q
+        if q > 0:
+            raise InputError(
+                f"{self.irrep} has no occupations, since its labels do not fix the number of "
+                "particles. For n bosons, take the irrep (n,0). For a Young diagram of p + 2q "
+                "particles, they are (m, k + l − m, p + 2q − k − l) in the columns of rep.patterns"
+            )
+        up_or_down, _, up = self.patterns.T
+        return np.stack([up, up_or_down - up, p - up_or_down], axis=1)
 
     @property
     def dim(self) -> int:
@@ -475,7 +502,7 @@ class Representation(Mapping[str, "csr_array"]):
         >>> np.allclose(generate("8").exp(theta), generate("8").D(U))
         True
         """
-        return self.D(exponential(theta))
+        return self._matrices(exponentials(theta))
 
     def D(self, U: ArrayLike) -> Complexes:
         """Compute the dense matrix by which a group element acts on this irrep.
@@ -484,8 +511,8 @@ class Representation(Mapping[str, "csr_array"]):
         ----------
         U : array_like, shape (3, 3) or (..., 3, 3)
             One special unitary matrix, or a stack. Its rows are up, down and strange, whatever
-            the basis. One within 5·10⁻⁶ of SU(3), as in single precision, is first moved onto
-            the group.
+            the basis. One within 5·10⁻⁶ of the group, as in single precision, is first moved onto
+            it. An irrep (p,0) with p ≥ 1, which is p bosons in three modes, takes any unitary U.
 
         Returns
         -------
@@ -494,7 +521,7 @@ class Representation(Mapping[str, "csr_array"]):
         Raises
         ------
         InputError
-            If a matrix is further from SU(3). The message gives its distance.
+            If a matrix is further from the group. The message gives its distance.
         LimitError
             If the result would take over 4 GiB, as one matrix does beyond 16,384 states.
 
@@ -506,16 +533,15 @@ class Representation(Mapping[str, "csr_array"]):
         >>> np.allclose(generate("3", basis="gt").D(U), U)
         True
         """
-        with within_memory("the dense D(U)", "Use rep.apply(U, vectors), which never forms D"):
-            return self._group.matrices(U)
+        return self._matrices(read_elements(U, self.irrep.p, self.irrep.q))
 
     def apply(self, U: ArrayLike, vectors: ArrayLike) -> Complexes:
-        """Compute D(U) @ vectors without forming D(U), which reaches far larger irreps.
+        """Compute D(U) @ vectors without holding D(U), which reaches far larger irreps.
 
         Parameters
         ----------
         U : array_like, shape (3, 3) or (..., 3, 3)
-            One special unitary matrix, or a stack, as for `D`.
+            One element of the group, or a stack, as for `D`.
         vectors : array_like, shape (d,) or (d, n)
             A vector, or vectors as columns.
 
@@ -527,7 +553,7 @@ class Representation(Mapping[str, "csr_array"]):
         Raises
         ------
         InputError
-            If a matrix is not in SU(3), or the vectors do not have d rows.
+            If a matrix is not in the group, or the vectors do not have d rows.
         LimitError
             If the work would take over 4 GiB, which one vector does near (150,150).
 
@@ -540,7 +566,8 @@ class Representation(Mapping[str, "csr_array"]):
         True
         """
         with within_memory("D(U) @ vectors", "Pass fewer matrices or vectors"):
-            return self._group.apply(U, vectors)
+            elements = read_elements(U, self.irrep.p, self.irrep.q)
+            return self._action.apply(elements, as_vectors(vectors, self.dim))
 
     def __getitem__(self, name: str) -> csr_array:
         return self._arrays.named(operators.matrix_name(name))
@@ -594,11 +621,15 @@ class Representation(Mapping[str, "csr_array"]):
         a, b, step = map(np.array, state_in(self.irrep, state))
         return int(bases.rows_and_signs(self.irrep, self.basis, a, b, step)[0])
 
-    @cached_property
-    def _group(self) -> WignerD:
-        from catalog.su3.matrices.wigner_d import WignerD  # loads SciPy
+    @within_memory("the dense D(U)", "Use rep.apply(U, vectors), which never forms D")
+    def _matrices(self, elements: Elements) -> Complexes:
+        return self._action.matrices(elements)
 
-        return WignerD(self._arrays.source, self._irrep)
+    @cached_property
+    def _action(self) -> Action:
+        from catalog.su3.matrices.action import Action  # loads SciPy
+
+        return Action(self._arrays.source, self._irrep, self.basis)
 
 
 def shared_arrays(rep: Representation) -> SharedArrays:

@@ -9,14 +9,13 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from catalog import costs
 from catalog.caching import cached_property
 from catalog.limits import check_memory
 from catalog.su3.arrays import Complexes, Floats, Ints, Labels, Source
-from catalog.su3.group import Euler, as_vectors, factorize, special_unitary
+from catalog.su3.group import Euler, factorize
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import has_labels
 from catalog.su3.matrices.change_of_basis import InBasis, from_gt
@@ -241,16 +240,9 @@ class WignerD:
             (inner[i : i + height] @ outer).toarray(out=out[0, i : i + height])
         self._t_spin.rotate(self._oriented(left), out)
 
-    def matrices(self, U: ArrayLike) -> Complexes:
-        """Form the dense D(U), for one U or for a stack."""
-        u = special_unitary(U, self._irrep.p, self._irrep.q)
-        stack = u.reshape(-1, 3, 3)
-        check_memory(
-            np.dtype(np.complex128).itemsize * len(stack) * self._dim**2,
-            "The dense matrix D(U)" if u.ndim == 2 else f"{len(stack):,} dense matrices D(U)",
-            "Use rep.apply(U, vectors), which never forms D",
-        )
-        out = np.empty((len(stack), self._dim, self._dim), np.complex128)
+    def write_matrices(self, u: Complexes, out: Complexes) -> None:
+        """Write D(u) into out, for a chunk (3, 3, n) of SU(3) and out of shape (n, d, d)."""
+        stack = u.transpose(2, 0, 1)
         if self._dim < _SPARSE_FROM:
             self._turn_in_chunks(stack, np.eye(self._dim, dtype=np.complex128), out)
         else:
@@ -258,16 +250,10 @@ class WignerD:
                 self._assemble(stack[i : i + 1], out[i : i + 1])
         if self._from_gt is not None:
             _to_real_basis(self._from_gt, out)
-        return out.reshape(*u.shape[:-2], self._dim, self._dim)
 
-    def apply(self, U: ArrayLike, vectors: ArrayLike) -> Complexes:
-        """Return D(U) @ vectors without forming D(U)."""
-        u = special_unitary(U, self._irrep.p, self._irrep.q)
-        x = as_vectors(vectors, self._dim)
-        stack = u.reshape(-1, 3, 3)
-        columns = x.reshape(self._dim, x.size // self._dim)
-        check_memory(len(stack) * x.nbytes, "The result", "Pass fewer matrices or vectors")
-        out = np.empty((len(stack), *columns.shape), np.complex128)
+    def write_products(self, u: Complexes, columns: Complexes, out: Complexes) -> None:
+        """Write D(u) @ columns into out, of shape (n, d, columns), without forming D(u)."""
+        stack = u.transpose(2, 0, 1)
         if self._from_gt is None:
             self._turn_in_chunks(stack, columns, out)
         else:
@@ -275,4 +261,3 @@ class WignerD:
             _multiply_in_place(self._from_gt, out)
             if not columns.imag.any():  # as D(U) is real
                 out.imag = 0
-        return out.reshape(*u.shape[:-2], *x.shape)
