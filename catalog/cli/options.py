@@ -16,8 +16,10 @@ from catalog.cli.output import note, note_no_effect, progress_bar
 from catalog.text import first_few
 
 if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
     from catalog import Catalog, Coupling, Irrep, Representation
-    from catalog.su3.arrays import States
 
 _Answer = TypeVar("_Answer")
 
@@ -86,13 +88,11 @@ Generate = Annotated[bool, Option("--generate", help="Compute it, and use no cat
 
 def coupling_level(text: str | None) -> int | None:
     """Read the K of --couplings, which is easily mistyped for --coupling."""
-    if text is None:
-        return None
-    if any(sign in text for sign in "xX×⊗"):
+    from catalog.su3.irreps.labels import as_int
+
+    if text is not None and any(sign in text for sign in "xX×⊗"):
         raise catalog.InputError(f"--couplings takes a level K. For one product: --coupling {text}")
-    if not re.fullmatch("[0-9]{1,9}", text.strip()):
-        raise catalog.InputError(f"K = {text!r} is not allowed. Give a whole number, 0 or more")
-    return int(text)
+    return None if text is None else as_int(text, "K")
 
 
 def integers_in(text: str) -> tuple[int, ...] | None:
@@ -105,11 +105,10 @@ def integers_in(text: str) -> tuple[int, ...] | None:
 def irreps_up_to(level: int, letter: str) -> list["Irrep"]:
     """List the irreps within a bound on p+q, which the command's help calls `letter`."""
     from catalog.limits import check_level
-    from catalog.su3.irreps.irrep import up_to_level
     from catalog.su3.irreps.labels import as_int
 
     check_level(as_int(level, letter), f"{letter} = {level}")
-    return up_to_level(level)
+    return [catalog.Irrep(p, q) for p in range(level + 1) for q in range(level + 1 - p)]
 
 
 class Lookup:
@@ -179,7 +178,8 @@ class Lookup:
         name = f"{first} × {second}"
         return self.find(name, lambda cat: cat.coupling(first, second, **options), compute)
 
-    def states(self, irrep: "Irrep", filters: Mapping[str, Any]) -> Iterator["States"]:
+    def states(self, irrep: "Irrep", filters: Mapping[str, Any]) -> Iterator["NDArray[np.void]"]:
+        """Stream the states of an irrep that pass the filters of `Catalog.iter_states`."""
         from catalog.reader.state_queries import computed_states
 
         return self.find(

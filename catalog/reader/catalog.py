@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from catalog.caching import cached_property
 from catalog.display.catalogs import catalog_card
-from catalog.errors import InputError
 from catalog.files import PathLike
 from catalog.progress import ProgressLike, reporting
 from catalog.reader.citation import cite_stored
@@ -34,7 +33,7 @@ from catalog.su3.arrays import States
 from catalog.su3.coupling.sign_choice import SignChoice
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.irreps.labels import Label
-from catalog.su3.irreps.parsing import as_irrep
+from catalog.su3.irreps.parsing import as_irrep, as_label
 from catalog.su3.matrices.representation import Representation
 from catalog.text import counted, html_table
 
@@ -696,10 +695,8 @@ class Catalog:
         return stored.in_basis(self.basis)
 
     def __contains__(self, irrep: object) -> bool:
-        try:
-            return IrrepEntry.of(as_irrep(irrep)) in self._index.records()
-        except InputError:
-            return False
+        """Tell whether an irrep is stored. A misspelt name is an error, and not an absence."""
+        return IrrepEntry.of(as_label(irrep)) in self._index.records()
 
     def __iter__(self) -> Iterator[Irrep]:
         return iter(irreps_among(self._index.records()))

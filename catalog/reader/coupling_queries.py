@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from catalog.errors import DamagedError, InputError, NotFoundError
+from catalog.errors import DamagedError, LimitError, NotFoundError
 from catalog.limits import MAX_FACTORS, within_memory
 from catalog.progress import Progress
 from catalog.reader.state_queries import optional_int
@@ -28,7 +28,7 @@ class _ProductList(list[tuple[Irrep, Irrep]]):
     def __contains__(self, product: object) -> bool:
         try:
             first, second = as_pair(product)
-        except InputError:
+        except LimitError:  # too large to be stored; a misspelling stays an error
             return False
         return super().__contains__((first, second)) or super().__contains__((second, first))
 

@@ -44,7 +44,7 @@ def test_lookups_come_from_the_files_and_the_index(built, monkeypatch):
     with Catalog(built) as cat:
         assert cat[2, 1] == cat["15"] == cat[Irrep(2, 1)] == cat[15] == expected
         assert (list(cat), len(cat)) == (irreps_up_to(4), 15)
-        assert "10bar" in cat and (5, 0) not in cat and "nothing" not in cat
+        assert "10bar" in cat and (5, 0) not in cat and (600, 0) not in cat
         assert [i.name for i in cat.irreps(max_dim=15, triality=1, max_level=3)] == [
             "6bar",
             "3",
@@ -52,6 +52,15 @@ def test_lookups_come_from_the_files_and_the_index(built, monkeypatch):
         ]
         assert np.array_equal(cat.states(), EVERY_STATE)
         assert "p+q ≤ 4, 182 states" in repr(cat) and cat.fingerprint in cat._repr_html_()
+
+
+@pytest.mark.parametrize("word", ["10abr", "[21]", None])
+def test_a_misspelt_name_does_not_pass_for_an_absent_entry(coupled, word):
+    cat = Catalog(coupled)
+    with pytest.raises(InputError):
+        _ = word in cat
+    with pytest.raises(InputError):
+        _ = ("8", word) in cat.couplings()
 
 
 def test_opening_reads_no_matrix_and_a_lookup_decodes_only_what_is_used(folder, monkeypatch):
