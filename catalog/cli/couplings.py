@@ -5,7 +5,9 @@ All that can be refused is refused before any coefficient is computed.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -20,6 +22,13 @@ from catalog.errors import InputError, NotFoundError
 
 if TYPE_CHECKING:
     from catalog import CoupledStates, Coupling, Irrep
+
+# The library's advice, which is in Python's words, and the same for the command.
+_ADVICE = {
+    r"(Give|or) basis='(de-swart|paper)' for": r"\1 --basis \2 for",
+    r"with into=(?=\.|$)": "with --into",
+    r"Irrep\((\d+), (\d+)\)\.plethysm\(\[?([\w,]+)\]?\)": r"su3cat product \1,\2 --symmetry \3",
+}
 
 
 def couple(
@@ -90,12 +99,13 @@ def couple(
         path=path,
         as_json=as_json,
     )
-    if len(factors) > 2 or symmetry:
-        _couple_many_factors(request, symmetry_in(symmetry or []))
-    elif output is None:
-        _print_pair(request)
-    else:
-        _write_pair(request, output)
+    with _advice_as_options():
+        if len(factors) > 2 or symmetry:
+            _couple_many_factors(request, symmetry_in(symmetry or []))
+        elif output is None:
+            _print_pair(request)
+        else:
+            _write_pair(request, output)
     if output is not None:
         say(f"Wrote {output}")
     elif force:
@@ -118,6 +128,18 @@ class _Request:
     generate: bool
     path: str | None
     as_json: bool
+
+
+@contextmanager
+def _advice_as_options() -> Iterator[None]:
+    """Make an error name the command's options in place of Python's keywords."""
+    try:
+        yield
+    except InputError as error:
+        message = str(error)
+        for in_python, as_options in _ADVICE.items():
+            message = re.sub(in_python, as_options, message)
+        raise type(error)(message) from None
 
 
 def _factors_named(words: Sequence[str]) -> list[Irrep]:

@@ -109,7 +109,7 @@ def _table_irreps(max_level: int | None, max_dim: int | None, named: list[str]) 
         members.update(irrep for irrep in within if max_dim is None or irrep.dim <= max_dim)
     elif max_dim is not None:
         # An irrep of level n has at least (n + 1)(n + 2)/2 states.
-        within = irreps_up_to(isqrt(2 * max_dim), "p+q")
+        within = irreps_up_to(isqrt(2 * max_dim), f"For --max-dim {max_dim}, p+q")
         members.update(irrep for irrep in within if irrep.dim <= max_dim)
     if not members:
         raise InputError(

@@ -180,6 +180,7 @@ def test_an_option_with_no_effect_gets_a_note(su3cat, option, others):
         ("250,0 0,250 3 --into 3 -o x.mat", 2, "Use .h5, .csv or .mtx"),
         ("3 3 3 --into 8 -o x.tex", 2, ".h5"),
         ("8^30 --into 1", 2, "paths"),
+        ("8^14 --into 1 --symmetry 7,7", 2, "use su3cat product 1,1 --symmetry 7,7"),
         ("8^10 --into 1 --states --exact", 2, "limit"),
         ("8^8 --into 1 --symmetry all -o x.h5", 2, "limit"),
     ],

@@ -19,9 +19,7 @@ from catalog.su3.coupling.layout import (
     key_of,
     row_key,
 )
-from catalog.su3.coupling.sign_choice import CATALOG as CATALOG
-from catalog.su3.coupling.sign_choice import CONVENTIONS as CONVENTIONS
-from catalog.su3.coupling.sign_choice import DRAAYER_AKIYAMA
+from catalog.su3.coupling.sign_choice import CATALOG, DRAAYER_AKIYAMA
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.irreps.labels import as_int
 from catalog.su3.irreps.parsing import as_irrep

@@ -80,9 +80,8 @@ class SignChoice(NamedTuple):
         if basis is None and self.basis is None and self.convention != CATALOG:
             raise InputError(
                 f"The convention {self.convention!r} needs a basis here, since this result is read "
-                "by its rows. Give basis='de-swart' (--basis de-swart) for the signs of the "
-                "printed tables, or basis='paper' (--basis paper) for the rows that generate "
-                "gives by default"
+                "by its rows. Give basis='de-swart' for the signs of the printed tables, or "
+                "basis='paper' for the rows that the generators have by default"
             )
         return self.basis_for_labels(basis)
 

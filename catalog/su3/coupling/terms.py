@@ -108,7 +108,7 @@ def index_of_term(first: Irrep, second: Irrep, term: Irrep) -> int:
     irreps = map(Irrep, found.p[:_MOST_LISTED].tolist(), found.q[:_MOST_LISTED].tolist())
     listed = ", ".join(f"{irrep} = {irrep.name}" for irrep in irreps)
     if (more := len(found.p) - _MOST_LISTED) > 0:
-        listed += f" and {more:,} more: su3cat product {first.p},{first.q} {second.p},{second.q}"
+        listed += f" and {more:,} more"
     raise NotFoundError(
         f"{term} = {term.name} is not in {title(first, second)}. Choose from {listed}"
     )
@@ -130,7 +130,7 @@ def chosen_terms(first: Irrep, second: Irrep, into: Irrep | None) -> dict[Irrep,
     if (factors := int(found.factors.sum())) > MAX_FACTORS:
         advice = "Choose smaller irreps"
         if into is None and found.factors.min() <= MAX_FACTORS:
-            advice = "Compute one term at a time, with into= (--into)"
+            advice = "Compute one term at a time, with into="
         raise LimitError(
             f"{title(first, second, into)} has {factors:,} isoscalar factors, over the limit of "
             f"{MAX_FACTORS:,}. {advice}"

@@ -89,7 +89,7 @@ def couple_many(
     factors, basis = _as_factors(irreps, basis, "couple_many")
     if into is None:
         raise InputError(
-            f"Name the total of {product_name(factors)}, with into= (--into). {_totals(factors)}"
+            f"Name the total of {product_name(factors)}, with into=. {_totals(factors)}"
         )
     (*_, total), basis = irreps_and_basis([*irreps, into], basis)
     _refuse_several_totals(into, total)

@@ -495,11 +495,10 @@ def _hint_for_too_many_paths(factors: Sequence[Irrep], groups: Sequence[Group]) 
     if not groups or len(groups[0].positions) < len(factors):
         return FEWER
     irrep, diagram = factors[0], groups[0].diagram
-    in_python, as_option = ("rows", "ROWS") if diagram is None else (diagram, listed(diagram))
+    rows = "rows" if diagram is None else f"[{listed(diagram)}]"
     return (
         f"{FEWER}. To count the copies for one tableau, and no more, use "
-        f"Irrep({irrep.p}, {irrep.q}).plethysm({in_python}) "
-        f"(su3cat product {irrep.p},{irrep.q} --symmetry {as_option})"
+        f"Irrep({irrep.p}, {irrep.q}).plethysm({rows})"
     )
 
 

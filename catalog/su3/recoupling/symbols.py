@@ -1,25 +1,24 @@
 """The F, Z, R and 9j symbols as users call them, and the table of these kinds."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, overload
 
 import numpy as np
 
-from catalog.errors import InputError, NotFoundError, require
+from catalog.errors import InputError, require
 from catalog.limits import within_memory
 from catalog.progress import ProgressLike, reporting
 from catalog.su3.arrays import Floats, Objects
 from catalog.su3.coupling.sign_choice import convention_named
-from catalog.su3.irreps.irrep import Irrep, IrrepLike
+from catalog.su3.irreps.irrep import IrrepLike
 from catalog.su3.irreps.labels import match_name
 from catalog.su3.irreps.parsing import as_irrep
 from catalog.su3.matrices.exact import Surd, radicals
 from catalog.su3.recoupling.budget import SMALLER, SymbolBudget
 from catalog.su3.recoupling.overlap import Values, f_or_z_values, nine_j_values, r_values
-from catalog.su3.recoupling.shapes import f_shape, nine_j_shape, r_shape, triple, z_shape
+from catalog.su3.recoupling.shapes import f_shape, nine_j_shape, r_shape, z_shape
 from catalog.su3.recoupling.vertex import ProgressOf
-from catalog.text import counted
 
 # Any symbol of irreps up to this p+q takes under a second in floats, and needs no estimate.
 _ALWAYS_QUICK = 4
@@ -63,31 +62,6 @@ class Kind:
             values = np.asarray(_as_surds(shared)) if exact else shared.copy()
             budget.finish()
             return values
-
-    def irreps_in(self, words: Sequence[str]) -> dict[str, Irrep]:
-        """Parse the irreps of one symbol, and give them by their letters."""
-        letters = self.letters.split()
-        if len(words) != len(letters):
-            raise InputError(
-                f"One {self.name} symbol takes {len(letters)} irreps, but got "
-                f"{counted(len(words), 'irrep')}. Give {self.letters}, for the overlap of "
-                + self.overlap.format_map({letter: letter for letter in letters})
-            )
-        return dict(zip(letters, map(as_irrep, words), strict=True))
-
-    def couplings(self, irreps: Mapping[str, Irrep]) -> list[list[Irrep]]:
-        """List the two factors and the term of each axis."""
-        return [[irreps[letter] for letter in axis.split()] for axis in self.axes]
-
-    def require_allowed(self, irreps: Mapping[str, Irrep]) -> None:
-        for axis, (first, second, term) in zip(self.axes, self.couplings(irreps), strict=True):
-            if not triple(first, second, term).copies:
-                raise NotFoundError(
-                    f"This {self.name} symbol is forbidden: it needs {arrow(axis.split())}, but "
-                    f"{term.name} is not in {first.name} × {second.name}. Check the order, "
-                    f"{self.letters}, or list the terms: su3cat product {first.p},{first.q} "
-                    f"{second.p},{second.q}"
-                )
 
 
 F = Kind(
@@ -137,10 +111,6 @@ def kind_named(text: str) -> Kind:
             f"There is no kind of symbol {text!r}. Give F (Racah's U), Z, R or 9j first"
         )
     return _KINDS[name]
-
-
-def arrow(names: Sequence[str]) -> str:
-    return "{} × {} → {}".format(*names)
 
 
 def _symbol(

@@ -86,9 +86,9 @@ def test_too_many_diagrams_are_refused_before_any_is_counted(factors, total, sym
 def test_a_power_with_too_many_paths_is_told_of_the_plethysm_that_counts_it():
     with pytest.raises(LimitError, match="paths") as refusal:
         couple_many(*["8"] * 12, into="27", symmetry=(6, 6))
-    assert "Irrep(1, 1).plethysm((6, 6)) (su3cat product 1,1 --symmetry 6,6)" in str(refusal.value)
-    assert Irrep(1, 1).plethysm((6, 6))["27"] == 56
-    with pytest.raises(LimitError, match=r"Irrep\(0, 2\).plethysm\(\(30,\)\)"):
+    assert "Irrep(1, 1).plethysm([6,6])" in str(refusal.value)
+    assert Irrep(1, 1).plethysm([6, 6])["27"] == 56
+    with pytest.raises(LimitError, match=r"Irrep\(0, 2\).plethysm\(\[30\]\)"):
         couple_many(*["6bar"] * 30, into="1", symmetry="symmetric")
     with pytest.raises(LimitError, match=r"smaller ones\. To raise"):  # this is no power
         couple_many(*["8"] * 12, "27", into="1", symmetry={tuple(range(12)): (6, 6)})

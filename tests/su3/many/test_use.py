@@ -137,7 +137,7 @@ def test_results_are_the_callers_own():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"into": None}, r"with into= \(--into\)\. Choose from 3, 6bar, 15', 15, 24bar, 42$"),
+        ({"into": None}, r"with into=\. Choose from 3, 6bar, 15', 15, 24bar, 42$"),
         ({"symmetry": "symmetric"}, "position 0 holds 3 and position 2 holds 3bar"),
         ({"symmetry": {(1, 3): "all"}}, "position 1 holds 3 and position 3 holds 8"),
         ({"symmetry": {(0, 1): (2, 1)}}, r"\(2,1\) has the size 3.* add up to 2"),
