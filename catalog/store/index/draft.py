@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Table, bindparam, delete, func, insert, select
+from sqlalchemy import Connection, Executable, Table, bindparam, delete, func, insert, select
+from sqlalchemy.dialects import sqlite
 
 from catalog.errors import StorageError
 from catalog.limits import MAX_LEVEL
@@ -17,7 +18,6 @@ from catalog.permissions import let_owner_write
 from catalog.store.entries import KINDS, Entry, IrrepEntry, Record, of_kind
 from catalog.store.folder import APPLICATION_ID, INDEX, NEWEST_FORMAT, Folder
 from catalog.store.index import database, queries, schema
-from catalog.store.index.database import Statement
 from catalog.su3.arrays import Ints, Mask
 
 _CACHE_KIB = 2**18
@@ -32,30 +32,29 @@ _MOST_FREE = (
 _JOURNAL_MODE_OFFSET = 18
 _NO_WAL = bytes([1, 1])
 
-_CLEAR_SEAL = Statement(delete(schema.seal))
-_LABELLED = Statement(
-    select(schema.labels.c.two_s, schema.labels.c.three_y).where(
-        schema.labels.c.sigma == schema.labels.c.s,
-        schema.labels.c.two_s.between(0, MAX_LEVEL),
-        func.abs(schema.labels.c.three_y) <= 2 * MAX_LEVEL,
-    )
+_CLEAR_SEAL = delete(schema.seal)
+_LABELLED = select(schema.labels.c.two_s, schema.labels.c.three_y).where(
+    schema.labels.c.sigma == schema.labels.c.s,
+    schema.labels.c.two_s.between(0, MAX_LEVEL),
+    func.abs(schema.labels.c.three_y) <= 2 * MAX_LEVEL,
 )
 
 
-def _deletion_of_unused_labels() -> Statement:
+def _deletion_of_unused_labels() -> Executable:
     """Make the statement that deletes the labels of a spin and hypercharge that no irrep has."""
     wanted: dict[str, Any] = {"two_s": bindparam("two_s"), "three_y": bindparam("three_y")}
     is_used = select(schema.multiplets).filter_by(**wanted).exists()
-    return Statement(delete(schema.labels).filter_by(**wanted).where(~is_used))
+    return delete(schema.labels).filter_by(**wanted).where(~is_used)
 
 
 @cache
-def _insertion(table: Table, rows: int, if_there: str) -> Statement:
-    """Make the statement that inserts so many rows, whose values it takes end to end."""
+def _insertion(table: Table, rows: int, if_there: str) -> str:
+    """Compile the statement that inserts so many rows, whose values it takes end to end."""
     values: list[dict[str, object]] = [
         {c.name: bindparam(f"{c.name}_{row}") for c in table.c} for row in range(rows)
     ]
-    return Statement(insert(table).prefix_with("OR", if_there).values(values))
+    statement = insert(table).prefix_with("OR", if_there).values(values)
+    return str(statement.compile(dialect=sqlite.dialect()))
 
 
 class Draft:
@@ -93,12 +92,12 @@ class Draft:
         for kind in KINDS:
             if chosen := of_kind(kind, entries):
                 deletions = [
-                    Statement(delete(table).where(*schema.has_key(table, kind)))
+                    delete(table).where(*schema.has_key(table, kind))
                     for table in (schema.table_of(kind), schema.derived_table_of(kind))
                 ]
                 for entry in chosen:
                     for deletion in deletions:
-                        deletion.run(self._connection, **schema.key_of(entry))
+                        self._connection.execute(deletion, schema.key_of(entry))
                     if on_removed is not None:
                         on_removed(entry)
         self._remove_labels_of(of_kind(IrrepEntry, entries))
@@ -112,13 +111,13 @@ class Draft:
             spins_and_hypercharges.update(schema.rows_of((two_s, three_y)))
         deletion = _deletion_of_unused_labels()
         for two_s, three_y in sorted(spins_and_hypercharges):
-            deletion.run(self._connection, two_s=two_s, three_y=three_y)
+            self._connection.execute(deletion, {"two_s": two_s, "three_y": three_y})
         self._labelled = None
 
     def _labels_present(self) -> Mask:
         """Mark each (2s, 3Y) that has its labels. A negative 3Y counts from the end."""
         present = np.zeros((MAX_LEVEL + 1, 4 * MAX_LEVEL + 1), bool)
-        for two_s, three_y in _LABELLED.run(self._connection):
+        for two_s, three_y in self._connection.execute(_LABELLED):
             present[int(two_s), int(three_y)] = True
         return present
 
@@ -158,7 +157,7 @@ class Draft:
     def sealed(self) -> Path:
         """Seal and commit all that was added, and return the file."""
         self._add_multiplets()
-        _CLEAR_SEAL.run(self._connection)
+        self._connection.execute(_CLEAR_SEAL)
         self._insert(
             schema.seal, [schema.seal_of(row for _, row in queries.entry_rows(self._connection))]
         )
@@ -190,7 +189,7 @@ class Draft:
             starts = range(start, len(values) - step + 1, step)
             if starts:
                 parameters = [tuple(values[i : i + step]) for i in starts]
-                self._connection.exec_driver_sql(_insertion(table, count, if_there).sql, parameters)
+                self._connection.exec_driver_sql(_insertion(table, count, if_there), parameters)
                 start += step * len(starts)
 
 
@@ -203,7 +202,8 @@ def drafting(path: Path, start_from: Folder | None) -> Iterator[Draft]:
             let_owner_write(path)
         else:
             _copy_index(start_from, path)
-        with database.engine(lambda: database.connect(path, writable=True)).connect() as connection:
+        engine = database.engine(lambda: database.connect(path, writable=True), path)
+        with engine.connect() as connection:
             try:
                 yield Draft(connection, path, fresh=start_from is None)
             finally:

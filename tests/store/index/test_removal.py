@@ -55,7 +55,7 @@ def test_an_index_is_left_as_if_it_was_built_without_the_entries(coupled, irreps
 def test_an_index_may_be_left_empty_and_filled_again(coupled, built):
     folder = shutil.copytree(coupled, Path("mine"))
     take_out(folder, list(entry_files.stored(Folder.at(folder))))
-    assert (len(Catalog(folder)), Catalog(folder).info()["format_version"]) == (0, 1)
+    assert (len(Catalog(folder)), Catalog(folder).info()["format_version"]) == (0, 2)
     build(folder, 4)
     assert contents(folder) == contents(built)
 
