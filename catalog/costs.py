@@ -9,10 +9,14 @@ BYTES_PER_SPARSE_ROW = 4
 BYTES_PER_SPARSE_ENTRY = 12
 BYTES_PER_SURD = 250
 BYTES_PER_EXACT_ENTRY = 400  # a Surd and SymPy's number for it
+BYTES_PER_EXACT_GENERATOR_ENTRY = 900  # at the peak, while SymPy builds its matrix
 SECONDS_PER_SPARSE_CALL = 5e-4  # of a sparse product, however small
 SECONDS_PER_SPARSE_TERM = {False: 3e-8, True: 5e-6}
 SECONDS_PER_DENSE_TERM = 2e-10  # in a product of two dense matrices
 SECONDS_PER_VECTOR_TERM = 2e-9  # in one of a sparse matrix or a vector with a dense matrix
+
+# The peak while one generator of an irrep with p = q goes to the Cartesian basis.
+BYTES_PER_MIXED_CARTESIAN_STATE = 550
 
 # Counting irreps. The step is one addition to a dictionary of multiplicities.
 SECONDS_PER_COUNTING_STEP = 1e-6

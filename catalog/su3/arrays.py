@@ -85,13 +85,19 @@ class Csr(NamedTuple):
 
     def adjoint(self) -> Csr:
         transposed = self.transposed()
-        if self.data.dtype.kind != "c":
-            return transposed
-        return transposed._replace(data=transposed.data.conj() + 0)  # with no −0.0
+        if self.data.dtype.kind == "c":
+            np.subtract(0, transposed.data.imag, out=transposed.data.imag)  # with no −0.0
+        return transposed
+
+    def dense(self) -> NDArray[Any]:
+        dim = len(self.indptr) - 1
+        matrix = np.zeros((dim, dim), self.data.dtype)
+        matrix[self.rows(), self.indices] = self.data
+        return matrix
 
     def rows(self) -> Ints:
         """The row of each stored entry."""
-        return np.repeat(np.arange(len(self.indptr) - 1), np.diff(self.indptr))
+        return np.arange(len(self.indptr) - 1).repeat(self.indptr[1:] - self.indptr[:-1])
 
 
 def check_indices(name: str, matrix: Csr, dim: int) -> None:

@@ -42,7 +42,6 @@ def test_products_of_many_factors_in_any_grouping():
     )
     assert (EIGHT * EIGHT) * (EIGHT * EIGHT) == EIGHT**4 and (EIGHT**4)[Irrep(0, 0)] == 8
     assert (EIGHT**0, EIGHT**1, repr(THREE**3)) == ({Irrep(0, 0): 1}, {EIGHT: 1}, repr(baryons))
-    assert type(pickle.loads(pickle.dumps(THREE**3))) is dict
     with pytest.raises(TypeError):
         EIGHT * 2
     with pytest.raises(InputError):

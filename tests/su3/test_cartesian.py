@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 import sympy
 
-from catalog import Catalog, InputError, LimitError, generate, structure_constants, verify
+from catalog import (
+    Catalog,
+    InputError,
+    LimitError,
+    generate,
+    structure_constants,
+    verify,
+)
+from catalog.su3.matrices import change_of_basis
 from tests.support import GELL_MANN, NAMES, irreps_up_to
 
 
@@ -126,3 +134,28 @@ def test_the_cartesian_basis_of_a_real_irrep_is_the_one_that_the_manual_defines(
     in_gt = generate(p, p, basis="gt").F(dense=True)
     cartesian = generate(p, p, basis="cartesian").F(dense=True)
     np.testing.assert_allclose(cartesian, W @ in_gt @ W.conj().T, rtol=0, atol=1e-14)
+
+
+@pytest.mark.parametrize("basis", ["gt", "de-swart", "cartesian"])
+@pytest.mark.parametrize("pair", [(2, 2), (3, 3), (1, 3)])
+def test_a_matrix_does_not_depend_on_where_its_rows_are_cut_into_chunks(pair, basis, monkeypatch):
+    whole = generate(pair, basis=basis)
+    expected = [matrix.toarray() for matrix in (*whole.values(), *whole.F())]
+    monkeypatch.setattr(change_of_basis, "_ROWS_AT_ONCE", 3)
+    cut = generate(pair, basis=basis)
+    assert np.array_equal([matrix.toarray() for matrix in (*cut.values(), *cut.F())], expected)
+
+
+@pytest.mark.parametrize("basis", ["paper", "gt", "de-swart", "cartesian"])
+@pytest.mark.parametrize("pair", [(0, 0), (1, 1), (1, 2), (3, 3), (4, 4)])
+def test_dense_and_sparse_generators_have_the_same_bits(pair, basis):
+    rep = generate(pair, basis=basis)
+    assert rep.F(dense=True).tobytes() == np.array([F.toarray() for F in rep.F()]).tobytes()
+
+
+def test_a_cartesian_or_exact_matrix_beyond_the_limit_of_memory_is_refused(monkeypatch):
+    with pytest.raises(LimitError, match=r"\(250,250\) in the Cartesian basis.*'gt'.*SU3_MAX_GB"):
+        generate(250, 250, basis="cartesian").F(4)
+    monkeypatch.setenv("SU3_MAX_GB", "0.001")
+    with pytest.raises(LimitError, match="The exact Up"):
+        generate(10, 10).exact("Up")

@@ -348,16 +348,3 @@ def _sum_of(terms: products.Terms) -> DirectSum:
 
 def up_to_level(max_level: int) -> list[Irrep]:
     return [Irrep(p, q) for p in range(max_level + 1) for q in range(max_level + 1 - p)]
-
-
-def properties(irrep: Irrep) -> dict[str, object]:
-    """What a card of the irrep shows."""
-    return {
-        "dimension": irrep.dim,
-        "isospin multiplets": (irrep.p + 1) * (irrep.q + 1),
-        "triality": irrep.triality,
-        "quadratic Casimir": irrep.casimir2,
-        "cubic Casimir": irrep.casimir3,
-        "Dynkin index": irrep.dynkin_index,
-        "conjugate": f"{irrep.conjugate} = {irrep.conjugate.name}",
-    }

@@ -8,12 +8,17 @@ p = q > 0. There it mixes each state x = (s, Y, σ) with its mirror image x̄ = 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from catalog import costs
 from catalog.caching import cached_property
+from catalog.limits import check_memory
 from catalog.su3.arrays import (
     Complexes,
     Csr,
@@ -34,6 +39,9 @@ from catalog.su3.matrices.exact import Surd, rounded_roots, squares
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+_ROWS_AT_ONCE = 2**12
+_MOST_STATES_TO_REMEMBER = 1000  # for these, finding W takes longer than using it
 
 
 class Spread(NamedTuple):
@@ -144,12 +152,59 @@ def _to_real_basis(irrep: Irrep, a: Ints, b: Ints, step: Ints) -> ChangeOfBasis:
 
 
 def isospins(irrep: Irrep, basis: str) -> Ints:
-    """2s of each row. Every basis has it, since x and x̄ have the same isospin."""
-    a, b, _ = gt_states(irrep)
-    spread = from_gt(irrep, basis).spread(np.arange(irrep.dim))
-    two_s = np.empty(irrep.dim, np.int64)
-    two_s[spread.rows] = (a + b)[spread.origin]
-    return two_s
+    """Find 2s of each row. Every basis has it, since x and x̄ have the same isospin."""
+    change = _from_paper(irrep, basis)
+    return change.two_s[change.order].astype(np.int64)
+
+
+class _FromPaper(NamedTuple):
+    """The W from the paper's basis to another, in compact arrays with a line for each old state."""
+
+    rows: Ints  # (d, 1) for a permutation, and otherwise (d, 2)
+    phases: NDArray[Any]  # of the same shape. A state that is not mixed has 0 for its second.
+    mixed: NDArray[np.int8]
+    two_s: Ints
+    order: Ints  # the old states by their new rows. Two that are mixed stand side by side.
+
+    @classmethod
+    def of(cls, irrep: Irrep, basis: str) -> _FromPaper:
+        change = from_gt(irrep, basis)
+        a, b, step = gt_states(irrep)
+        in_paper, signs = rows_and_signs(irrep, "paper", a, b, step)
+        in_gt = np.empty(irrep.dim, np.int32)
+        in_gt[in_paper] = np.arange(irrep.dim)
+        two_s, signs = (a + b).astype(np.int32)[in_gt], signs.astype(np.int8)[in_gt]
+        del a, b, step, in_paper  # which would double the peak of memory
+
+        mixed = change.mixed[in_gt]
+        places = change.starts[in_gt, None]
+        phases: NDArray[Any]
+        if change.is_permutation:
+            phases = change.phases.astype(np.int8)[places]
+        else:
+            places = places + np.outer(mixed, [0, 1])
+            phases = change.phases.astype(np.complex64)[places]
+            phases[~mixed, 1] = 0
+        phases *= signs[:, None]
+        rows = change.rows.astype(np.int32)[places]
+        order = np.argsort(rows[:, 0], kind="stable").astype(np.int32)
+        return cls(rows, phases, mixed.view(np.int8), two_s, order)
+
+
+_small_from_paper = lru_cache(maxsize=256)(_FromPaper.of)
+
+
+def _from_paper(irrep: Irrep, basis: str) -> _FromPaper:
+    """Find the change, which is shared and not to be changed."""
+    if irrep.dim <= _MOST_STATES_TO_REMEMBER:
+        return _small_from_paper(irrep, basis)
+    if not has_labels(irrep, basis):
+        check_memory(
+            irrep.dim * costs.BYTES_PER_MIXED_CARTESIAN_STATE,
+            f"A matrix of {irrep} in the Cartesian basis",
+            "Use the basis 'gt', or a smaller irrep",
+        )
+    return _FromPaper.of(irrep, basis)
 
 
 class InBasis:
@@ -160,52 +215,81 @@ class InBasis:
         self.basis = basis
         self._irrep = irrep
 
-    def matrix(self, name: str) -> Csr:
-        """W G W† for the generator G, with each entry rounded once from its exact value."""
-        from scipy.sparse import csr_array
+    def matrix(self, name: str, part: Callable[[Complexes], Complexes] | None = None) -> Csr:
+        """Compute W G W† for the generator G, with each entry rounded once from its exact value.
 
-        change = self._change
-        in_gt, signs = self._paper_to_gt
-        given = self.paper.matrix(name)
-        given_rows = given.rows()
-        rows, columns = in_gt[given_rows], in_gt[given.indices]
-        values: NDArray[Any] = given.data * (signs[given_rows] * signs[given.indices])
+        `part` is applied to the entries as they are found, so that the whole is never held.
+        """
+        change, given = self._change, self.paper.matrix(name)
+        dim = self._irrep.dim
+        data, indices, indptr = [], [], np.zeros(dim + 1, np.int32)
+        for start, stop in self._spans():
+            rows, columns, values = _summed(*_converted(given, change.order[start:stop], change))
+            values = values if part is None else part(values)
+            nonzero = values.nonzero()
+            data.append(values[nonzero] + 0)  # with no −0.0
+            indices.append(columns[nonzero])
+            indptr[start + 1 : stop + 1] = np.bincount(
+                rows[nonzero] - start, minlength=stop - start
+            )
+        del given
+        return Csr(np.concatenate(data), np.concatenate(indices), indptr.cumsum(dtype=np.int32))
 
-        left = change.spread(rows)
-        right = change.spread(columns[left.origin])
-        origin = left.origin[right.origin]
-        values = values[origin]
-        if not change.is_permutation:
-            two_s = isospins(self._irrep, "gt")
-            top, bottom, _ = squares(values, two_s[rows[origin]], two_s[columns[origin]])
-            halvings = left.mixed[right.origin].astype(int) + right.mixed
-            values = rounded_roots(top, bottom * 2**halvings)
-        values = values * left.phases[right.origin] * right.phases.conj()
-
-        # Only the halves of T3 and U3 from x and from x̄ meet, and those add without rounding.
-        places = left.rows[right.origin], right.rows
-        matrix = csr_array((values, places), shape=(self._irrep.dim,) * 2)
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-        matrix.data += 0  # turns −0.0 into 0.0
-        return Csr.of(matrix)
+    def dense(self, name: str) -> NDArray[Any]:
+        """Compute `matrix(name)` of a small irrep as a dense array, which spares the sorting."""
+        rows, columns, terms = _converted(self.paper.matrix(name), self._change.order, self._change)
+        matrix = np.zeros((self._irrep.dim,) * 2, terms.dtype)
+        np.add.at(matrix, (rows, columns), terms)
+        return matrix
 
     def labels(self) -> Labels:
         check_labels(self._irrep, self.basis)
-        in_gt, _ = self._paper_to_gt
-        in_paper = np.argsort(self._change.rows[in_gt])
-        return Labels(*(column[in_paper] for column in self.paper.labels()))
+        return Labels(*(column[self._change.order] for column in self.paper.labels()))
+
+    def _spans(self) -> Iterator[tuple[int, int]]:
+        """Cut the new rows into chunks, but never between two that come from the same states."""
+        change, dim = self._change, self._irrep.dim
+        starts = change.rows[change.order[::_ROWS_AT_ONCE], 0].tolist()
+        return pairwise([*starts, dim])
 
     @cached_property
-    def _change(self) -> ChangeOfBasis:
-        return from_gt(self._irrep, self.basis)
-
-    @cached_property
-    def _paper_to_gt(self) -> tuple[Ints, Ints]:
-        """For each of the paper's rows, the row of that state in "gt", and its sign."""
-        to_paper = from_gt(self._irrep, "paper")
-        in_gt = np.argsort(to_paper.rows)
-        return in_gt, to_paper.phases[in_gt].astype(np.int8)
+    def _change(self) -> _FromPaper:
+        return _from_paper(self._irrep, self.basis)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return InBasis, (self._irrep, self.paper, self.basis)
+
+
+def _converted(given: Csr, old_rows: Ints, change: _FromPaper) -> tuple[Ints, Ints, NDArray[Any]]:
+    """Find the terms of W G W† that come from some rows of G.
+
+    Their rows, columns and values are arrays that broadcast.
+    """
+    starts = given.indptr.take(old_rows)
+    sizes = given.indptr.take(old_rows + 1) - starts
+    entries = ranges(starts, sizes)
+    values = given.data[entries]
+    ends = np.array([old_rows.repeat(sizes), given.indices[entries]], np.intp)  # row and column
+    if change.rows.shape[1] > 1:
+        top, bottom, _ = squares(values, *change.two_s[ends])
+        mixed = change.mixed[ends]
+        values = rounded_roots(top, bottom << (mixed[0] + mixed[1]))
+    left, right = change.phases.take(ends, axis=0)
+    rows, columns = change.rows.take(ends, axis=0).astype(np.int64)
+    terms = values[:, None, None] * left[:, :, None] * right[:, None].conj()
+    return rows[:, :, None], columns[:, None], terms
+
+
+def _summed(rows: Ints, columns: Ints, terms: NDArray[Any]) -> tuple[Ints, Ints, NDArray[Any]]:
+    """Sort terms by their row and column, and add those that share both.
+
+    Only the halves of T3 and U3 from x and from x̄ meet, and those add without rounding.
+    """
+    places = ((rows << 32) + columns).ravel()
+    order = places.argsort(kind="stable")
+    places = places[order]
+    is_first = np.ones(len(places), bool)
+    is_first[1:] = places[1:] != places[:-1]
+    (firsts,) = is_first.nonzero()
+    places = places[firsts]
+    return places >> 32, places.astype(np.int32), np.add.reduceat(terms.ravel()[order], firsts)

@@ -6,9 +6,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from catalog.errors import InputError, NotFoundError
 from catalog.su3.arrays import Floats, Objects
@@ -18,6 +19,8 @@ from catalog.su3.matrices.exact import Surd, radicals, rounded_roots
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+Matrix = TypeVar("Matrix", "csr_array", NDArray[Any])
+
 NAMES = ("Tp", "Tm", "T3", "Up", "Um", "U3", "Vp", "Vm")
 F_NAMES = tuple(f"F{a}" for a in range(1, 9))
 INDEPENDENT = ("Tp", "T3", "Up", "U3", "Vp")
@@ -26,6 +29,7 @@ RAISING_OF = {"Tm": "Tp", "Um": "Up", "Vm": "Vp"}
 
 # The Fᵃ that are the real and the imaginary part of each raising matrix.
 _PARTS = {"T": ("F1", "F2"), "V": ("F4", "F5"), "U": ("F6", "F7")}
+PART_OF = {name: (letter, name == pair[0]) for letter, pair in _PARTS.items() for name in pair}
 _SPELLINGS = {"+": "p", "plus": "p", "-": "m", "−": "m", "–": "m", "minus": "m"}
 # A letter and at most one index, which may be raised or lowered as in LaTeX.
 _INDEX = r"(\d|[-−–+pm]|plus|minus)"
@@ -61,18 +65,28 @@ def superscript(name: str) -> str:
     return {"p": "+", "m": "-"}.get(name[1], name[1])
 
 
-def hermitian(matrix: Callable[[str], csr_array], name: str) -> csr_array:
-    """The generator `name` of F1…F8, complex, from T±, T3, U±, U3 and V±."""
-    for letter, (real, imaginary) in _PARTS.items():
-        if name == real:
-            return (matrix(f"{letter}p") + matrix(f"{letter}m")).astype(complex) * 0.5
-        if name == imaginary:
-            return (matrix(f"{letter}m") - matrix(f"{letter}p")) * 0.5j
+def stored_entries(matrix: csr_array | NDArray[Any]) -> NDArray[Any]:
+    """Give the numbers of a sparse or a dense matrix, to be changed in place."""
+    return matrix if isinstance(matrix, np.ndarray) else matrix.data
+
+
+def hermitian(matrix: Callable[[str], Matrix], name: str) -> Matrix:
+    """Form the generator `name` of F1…F8, complex, from sparse or dense T±, T3, U±, U3 and V±."""
+    result: Any
     if name == "F3":
-        return matrix("T3").astype(complex)
-    f8 = 2 * matrix("U3") + matrix("T3")
-    f8.data /= math.sqrt(3)  # SciPy's own division multiplies by a rounded reciprocal.
-    return f8.astype(complex)
+        result = matrix("T3").astype(complex)
+    elif name == "F8":
+        result = 2 * matrix("U3") + matrix("T3")
+        # SciPy's own division multiplies by a rounded reciprocal.
+        stored_entries(result)[...] /= math.sqrt(3)
+        result = result.astype(complex)
+    else:
+        letter, is_real_part = PART_OF[name]
+        raising, lowering = matrix(f"{letter}p"), matrix(f"{letter}m")
+        result = raising + lowering if is_real_part else lowering - raising
+        result = result.astype(complex, copy=False)
+        stored_entries(result)[...] *= 0.5 if is_real_part else 0.5j
+    return cast(Matrix, result)
 
 
 def from_hermitian(f: Mapping[str, Any]) -> dict[str, Any]:

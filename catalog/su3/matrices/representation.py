@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from catalog import costs
 from catalog.caching import cached_property
 from catalog.errors import InputError, require
 from catalog.limits import check_memory, within_memory
@@ -21,6 +23,7 @@ from catalog.su3.irreps.labels import Label
 from catalog.su3.matrices import bases, blocks, operators
 from catalog.su3.matrices.change_of_basis import InBasis, isospins
 from catalog.su3.matrices.exact import Surd, exact_entries, rounded_roots
+from catalog.su3.matrices.operators import Matrix
 from catalog.su3.matrices.states import StateLike, state_in
 
 if TYPE_CHECKING:
@@ -29,6 +32,9 @@ if TYPE_CHECKING:
 
     from catalog.su3.matrices.action import Action
     from catalog.su3.matrices.angular_momentum import SO3Basis
+
+# Up to this size, adding dense matrices takes less time than SciPy needs to start a sum.
+_MOST_STATES_FOR_DENSE_SUMS = 100
 
 
 @dataclass(frozen=True)
@@ -86,26 +92,53 @@ class SharedArrays:
             parts /= 3
             parts += 0  # turns −0.0 into 0.0
             return matrix
-        if name == "F8" and not self.has_labels:
-            # F8 = 3Y/√12 is rounded as one root, so that the octet's is −i f to the last bit.
-            matrix = 4 * self.named("U3") + 2 * self.named("T3")
-            three_y = matrix.data.imag.astype(np.int64)
-            matrix.data = 1j * rounded_roots(three_y * abs(three_y), np.array(12)) + 0
-            return matrix
+        if name in operators.PART_OF and isinstance(self.source, InBasis) and not self.has_labels:
+            # Every F is imaginary here, so a raising matrix's entries part into two of them.
+            letter, is_real_part = operators.PART_OF[name]
+            part = (lambda z: 1j * z.imag) if is_real_part else (lambda z: -1j * z.real)
+            return self.source.matrix(f"{letter}p", part).scipy()
         if name in operators.F_NAMES:
-            matrix = operators.hermitian(self.named, name)
-            matrix.data += 0  # turns −0.0 into 0.0
-            return matrix
+            return self._hermitian(lambda name: self.arrays(name).scipy(), name)
         if name in self._asked_for or name in self._cache:
             return self.arrays(name).scipy(copy=True)
         # Most callers ask once, and for them keeping a copy would double the time and memory.
         self._asked_for.add(name)
         return self._new(name).scipy()
 
+    def write_dense(self, names: tuple[str, ...], stack: Complexes) -> None:
+        """Write some of F1…F8 into a stack of zero matrices."""
+        if self._irrep.dim > _MOST_STATES_FOR_DENSE_SUMS:
+            for name, matrix in zip(names, stack, strict=True):
+                self.named(name).toarray(out=matrix)
+            return
+
+        @cache
+        def dense(name: str) -> NDArray[Any]:
+            if name in operators.RAISING_OF:
+                return np.conj(dense(operators.RAISING_OF[name]).T)
+            if isinstance(self.source, InBasis):
+                return self.source.dense(name)
+            return self.arrays(name).dense()
+
+        stack[:] = [self._hermitian(dense, name) for name in names]
+
     def exact_entries(self, name: str) -> Iterator[tuple[int, int, Surd]]:
         """(row, column, value) of the nonzero entries of `named(name)`, in row order."""
         matrix = self.arrays(name) if name in operators.NAMES else self.named(name)
         return exact_entries(name, matrix, self.two_s)
+
+    def _hermitian(self, matrix: Callable[[str], Matrix], name: str) -> Matrix:
+        """Form one of F1…F8 from the eight matrices, which are sparse or dense."""
+        if name == "F8" and not self.has_labels:
+            # F8 = 3Y/√12 is rounded as one root, so that the octet's is −i f to the last bit.
+            result = 4 * matrix("U3") + 2 * matrix("T3")
+            entries = operators.stored_entries(result)
+            three_y = entries.imag.astype(np.int64)
+            entries[...] = 1j * rounded_roots(three_y * abs(three_y), np.array(12))
+        else:
+            result = operators.hermitian(matrix, name)
+        operators.stored_entries(result)[...] += 0  # turns −0.0 into 0.0
+        return result
 
     def _new(self, name: str) -> Csr:
         if name in operators.RAISING_OF:
@@ -401,6 +434,8 @@ class Representation(Mapping[str, "csr_array"]):
         ------
         NotFoundError
             If there is no such matrix.
+        LimitError
+            If it would take over 4 GiB.
         MissingExtraError
             If SymPy is not installed.
 
@@ -412,9 +447,15 @@ class Representation(Mapping[str, "csr_array"]):
         (sqrt(6)/2, -sqrt(6)*I/4)
         """
         sympy = require("sympy", "exact")
-        entries = list(self._arrays.exact_entries(operators.matrix_name(name)))
-        dim = self.irrep.dim
-        return sympy.SparseMatrix(dim, dim, {(i, j): x.sympy() for i, j, x in entries})
+        name = operators.matrix_name(name)
+        matrix = self._arrays.named(name)
+        check_memory(
+            matrix.nnz * costs.BYTES_PER_EXACT_GENERATOR_ENTRY,
+            f"The exact {name} of {self.irrep}",
+            "Use the floats, each of which is its radical rounded",
+        )
+        entries = exact_entries(name, matrix, self._arrays.two_s)
+        return sympy.SparseMatrix(self.dim, self.dim, {(i, j): x.sympy() for i, j, x in entries})
 
     def in_basis(self, basis: str) -> Representation:
         """Give the same irrep in another basis. The labels follow the rows.
@@ -613,8 +654,7 @@ class Representation(Mapping[str, "csr_array"]):
         check_memory(math.prod(shape) * np.dtype(np.complex128).itemsize, what, hint)
         with within_memory("the dense generators", hint):
             stack = np.zeros(shape, np.complex128)
-            for name, matrix in zip(names, stack, strict=True):
-                self._arrays.named(name).toarray(out=matrix)
+            self._arrays.write_dense(names, stack)
         return stack
 
     def _row_of(self, state: object) -> int:
