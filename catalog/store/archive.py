@@ -117,7 +117,8 @@ class _IndexCopy:
         return str(self.path)
 
     def serves(self, listing: _Listing) -> bool:
-        return self.identity == listing.identity and os.path.exists(self)  # noqa: PTH110 - never raises
+        is_there = os.path.exists(self)  # noqa: PTH110 - never raises
+        return is_there and self.identity == listing.identity
 
 
 # The copies that this process has, by the identities of their zips.

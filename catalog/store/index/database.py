@@ -28,7 +28,6 @@ from sqlalchemy import (
     create_engine,
     select,
 )
-from sqlalchemy.dialects import sqlite
 from sqlalchemy.exc import DBAPIError
 
 from catalog.errors import DamagedError
@@ -69,15 +68,6 @@ def fetch(
             return list(result.cursor.fetchall())  # SQLAlchemy's rows take over twice as long
     except MemoryError as error:  # SQLite's answer to a damaged length
         raise sqlite3.DatabaseError("a row has an impossible size") from error
-
-
-class Statement:
-    def __init__(self, expression: Any) -> None:
-        self._expression = expression
-        self.sql = str(expression.compile(dialect=sqlite.dialect()))
-
-    def run(self, connection: Connection, **values: object) -> Any:
-        return connection.execute(self._expression, values)
 
 
 def objects_in(connection: Connection) -> dict[str, str]:
@@ -140,7 +130,7 @@ def connect(file: os.PathLike[str], *, writable: bool = False) -> sqlite3.Connec
     return connection
 
 
-def engine(open_file: Callable[[], sqlite3.Connection], path: os.PathLike[str] = Path()) -> Engine:
+def engine(open_file: Callable[[], sqlite3.Connection], path: os.PathLike[str]) -> Engine:
     """Make an engine that opens a file anew for each connection.
 
     Its `url` opens `path` for reading, for the libraries that take a URL in place of an engine.
