@@ -77,7 +77,7 @@ class SharedArrays:
         return self.labels.two_s if self.has_labels else isospins(self._irrep, self.basis)
 
     def arrays(self, name: str) -> Csr:
-        """One of the eight matrices, shared and not to be changed."""
+        """Give one of the eight matrices, Y or F1…F8, shared and not to be changed."""
         if name not in self._cache:
             self._cache[name] = self._new(name)
         return self._cache[name]
@@ -115,7 +115,7 @@ class SharedArrays:
         @cache
         def dense(name: str) -> NDArray[Any]:
             if name in operators.RAISING_OF:
-                return np.conj(dense(operators.RAISING_OF[name]).T)
+                return np.asarray(dense(operators.RAISING_OF[name]).T.conj())
             if isinstance(self.source, InBasis):
                 return self.source.dense(name)
             return self.arrays(name).dense()
@@ -129,6 +129,7 @@ class SharedArrays:
 
     def _hermitian(self, matrix: Callable[[str], Matrix], name: str) -> Matrix:
         """Form one of F1…F8 from the eight matrices, which are sparse or dense."""
+        result: Matrix
         if name == "F8" and not self.has_labels:
             # F8 = 3Y/√12 is rounded as one root, so that the octet's is −i f to the last bit.
             result = 4 * matrix("U3") + 2 * matrix("T3")
@@ -141,6 +142,8 @@ class SharedArrays:
         return result
 
     def _new(self, name: str) -> Csr:
+        if name not in operators.NAMES:
+            return Csr.of(self.named(name))
         if name in operators.RAISING_OF:
             return self.arrays(operators.RAISING_OF[name]).adjoint()
         return self.source.matrix(name)
@@ -384,12 +387,10 @@ class Representation(Mapping[str, "csr_array"]):
         """
         name = operators.matrix_name(name)
         row, column = self._row_of(bra), self._row_of(ket)
-        if name not in operators.NAMES:
-            value: float | complex = self._arrays.named(name)[row, column].item()
-            return value
         data, indices, indptr = self._arrays.arrays(name)
         span = slice(indptr[row], indptr[row + 1])
-        return float(data[span][indices[span] == column].sum())
+        value: float | complex = data[span][indices[span] == column].sum().item()
+        return value
 
     def block_constants(self) -> dict[tuple[int, int], Fraction]:
         """Give the paper's constants u², from which U+ and V+ are built.
