@@ -110,7 +110,7 @@ class Budget:
         check_memory(int(size), what or self.what, self.hint)
 
     def start(self, progress: Progress | None) -> None:
-        """From now on, report to `progress`. A step is a microsecond of the estimate."""
+        """Start to report to `progress`. A step is a microsecond of the estimate."""
         self._progress = progress
         self.advance(0)
 

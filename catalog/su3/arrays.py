@@ -56,7 +56,7 @@ class Csr(NamedTuple):
 
     @classmethod
     def of(cls, matrix: csr_array) -> Csr:
-        """The arrays of a SciPy matrix, whose index width depends on SciPy's version."""
+        """Take the arrays of a SciPy matrix, whose index width depends on SciPy's version."""
         return cls(
             matrix.data,
             matrix.indices.astype(np.int32, copy=False),
@@ -70,12 +70,12 @@ class Csr(NamedTuple):
         return csr_array(tuple(self), shape=(dim, dim), copy=copy)
 
     def checked(self, name: str) -> csr_array:
-        """The SciPy matrix of arrays from outside, of any numeric type."""
+        """Check arrays from outside, of any numeric type, and give their SciPy matrix."""
         check_indices(name, self, self.indptr.size - 1)
         return self.scipy()
 
     def transposed(self) -> Csr:
-        """The transpose. Sorting is slower than SciPy's way, but spares a small matrix SciPy."""
+        """Transpose. Sorting is slower than SciPy's way, but spares loading SciPy."""
         if len(self.data) > _MOST_ENTRIES_TO_SORT:
             return Csr.of(self.scipy().T.tocsr())
         by_column = np.argsort(self.indices, kind="stable")
@@ -96,7 +96,7 @@ class Csr(NamedTuple):
         return matrix
 
     def rows(self) -> Ints:
-        """The row of each stored entry."""
+        """List the row of each stored entry."""
         return np.arange(len(self.indptr) - 1).repeat(self.indptr[1:] - self.indptr[:-1])
 
 
@@ -135,13 +135,13 @@ class Source(Protocol):
     """The arrays of one irrep. Each call gives new ones, which belong to the caller."""
 
     def matrix(self, name: str) -> Csr:
-        """One of `operators.INDEPENDENT`, with rising columns and no stored zero."""
+        """Give one of `operators.INDEPENDENT`, with rising columns and no stored zero."""
 
     def labels(self) -> Labels: ...
 
 
 def state_table(p: Ints | int, q: Ints | int, labels: Labels, row: Ints) -> States:
-    """The structured array of labels that users get."""
+    """Build the structured array of labels that users get."""
     table = np.empty(len(row), STATE)
     for name, column in zip(
         STATE.names or (), (p, q, *labels, labels.three_y / 3, row), strict=True
@@ -151,12 +151,12 @@ def state_table(p: Ints | int, q: Ints | int, labels: Labels, row: Ints) -> Stat
 
 
 def index_type(shape: tuple[int, int]) -> type[np.signedinteger[Any]]:
-    """The shortest type for a sparse matrix's indices. SciPy keeps it, and hands it on."""
+    """Choose the shortest type for a sparse matrix's indices. SciPy keeps it, and hands it on."""
     return np.int32 if max(shape) < 2**31 else np.int64
 
 
 def starts_of(sizes: Ints) -> Ints:
-    """Where each run starts, if runs of these sizes stand end to end.
+    """Find where each run starts, if runs of these sizes stand end to end.
 
     >>> starts_of(np.array([2, 3, 1])).tolist()
     [0, 2, 5]
@@ -165,7 +165,7 @@ def starts_of(sizes: Ints) -> Ints:
 
 
 def ranges(starts: Ints | int, sizes: Ints) -> Ints:
-    """range(start, start + size) for each pair, end to end.
+    """Join range(start, start + size) of each pair, end to end.
 
     >>> ranges(np.array([10, 20]), np.array([2, 3])).tolist()
     [10, 11, 20, 21, 22]
@@ -179,7 +179,7 @@ def minus_one_to(n: int) -> int: ...
 @overload
 def minus_one_to(n: Ints) -> Ints: ...
 def minus_one_to(n: int | Ints) -> int | Ints:
-    """(−1)ⁿ as an integer, for a whole number of either sign or an array of them."""
+    """Return (−1)ⁿ as an integer, for a whole number of either sign or an array of them."""
     return 1 - 2 * (n & 1)
 
 
@@ -207,7 +207,7 @@ def without_noise(sums: Floats, sizes: Floats) -> Floats:
 
 
 def overlaps_without_noise(overlaps: Floats, sizes: Callable[[], Floats]) -> Floats:
-    """`without_noise` for overlaps of unit vectors, whose sizes are summed only if one is tiny."""
+    """Apply `without_noise` to overlaps of unit vectors. Sum their sizes only if one is tiny."""
     tiny = np.abs(overlaps) < TINY
     if not np.count_nonzero(tiny):
         return overlaps

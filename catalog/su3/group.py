@@ -24,7 +24,7 @@ _CHUNK = 2048
 _IDENTITY = np.eye(3)[:, :, None]
 
 
-class Chunk(NamedTuple):
+class ElementChunk(NamedTuple):
     """Some consecutive elements of a stack, each as a phase times a matrix of SU(3)."""
 
     span: slice  # their places in the flattened stack
@@ -36,7 +36,7 @@ class Elements(NamedTuple):
     """A stack of group elements, which can be gone through once."""
 
     shape: tuple[int, ...]  # () for a single element
-    chunks: Iterator[Chunk]
+    chunks: Iterator[ElementChunk]
 
 
 def finite_array(values: ArrayLike, name: str, keep_real: bool = False) -> Complexes:
@@ -66,11 +66,11 @@ def as_vectors(vectors: ArrayLike, dim: int, keep_real: bool = False) -> Complex
     return array
 
 
-def _spans(count: int) -> Iterator[slice]:
+def _chunk_spans(count: int) -> Iterator[slice]:
     return (slice(start, min(start + _CHUNK, count)) for start in range(0, count, _CHUNK))
 
 
-def _product(first: Complexes, second: Complexes) -> Complexes:
+def _matrix_products(first: Complexes, second: Complexes) -> Complexes:
     """Multiply two chunks of matrices."""
     product: Complexes = first[:, 0, None] * second[0]
     product += first[:, 1, None] * second[1]
@@ -144,37 +144,41 @@ def read_elements(U: ArrayLike, p: int, q: int) -> Elements:
     if given.shape[-2:] != (3, 3):
         raise InputError(f"U has shape {given.shape}. Give a 3×3 matrix or a stack (..., 3, 3)")
     stack = given.reshape(-1, 3, 3)
-    chunks = (_checked(stack, span, given.shape[:-2], p, q) for span in _spans(len(stack)))
+    chunks = (_checked(stack, span, given.shape[:-2], p, q) for span in _chunk_spans(len(stack)))
     return Elements(given.shape[:-2], chunks)
 
 
 @np.errstate(over="ignore", invalid="ignore")  # what overflows is refused
-def _checked(stack: NDArray[Any], span: slice, shape: tuple[int, ...], p: int, q: int) -> Chunk:
+def _checked(
+    stack: NDArray[Any], span: slice, shape: tuple[int, ...], p: int, q: int
+) -> ElementChunk:
     """Take a chunk from a flattened stack whose own shape is `shape`, or refuse it."""
     u = np.array(stack[span].transpose(1, 2, 0), np.complex128, order="C")
     off = _off_the_group(u)
     if not len(off):
-        return Chunk(span, u)
+        return ElementChunk(span, u)
 
     suspects = finite_array(u.take(off, axis=2), "U")
-    defects = _product(suspects.conj().swapaxes(0, 1), suspects) - _IDENTITY
+    defects = _matrix_products(suspects.conj().swapaxes(0, 1), suspects) - _IDENTITY
     unitarity = np.sqrt((defects.real**2 + defects.imag**2).max(axis=(0, 1)))
     determinant = np.abs(determinants(suspects) - 1)
     distance = unitarity if _takes_any_unitary(p, q) else np.maximum(unitarity, determinant)
     if not (distance <= _TOLERANCE).all():
         worst = int(np.argmax(distance))
         place = [int(i) for i in np.unravel_index(span.start + off[worst], shape)]
-        raise _refusal(place, unitarity[worst], determinant[worst], p, q)
+        raise _not_in_the_group(place, unitarity[worst], determinant[worst], p, q)
 
     u[:, :, off], angles = _onto_the_group(suspects)
     if not _takes_any_unitary(p, q):
-        return Chunk(span, u)
+        return ElementChunk(span, u)
     phases = np.ones(u.shape[2], np.complex128)
     phases[off] = np.exp(1j * p * angles)
-    return Chunk(span, u, phases)
+    return ElementChunk(span, u, phases)
 
 
-def _refusal(place: list[int], unitarity: float, determinant: float, p: int, q: int) -> InputError:
+def _not_in_the_group(
+    place: list[int], unitarity: float, determinant: float, p: int, q: int
+) -> InputError:
     """Make the error for the matrix at `place` in a stack, from |U†U − 1| and |det U − 1|."""
     name = f"U{place or ''}"
     allowed = f"{_TOLERANCE:g} is allowed"
@@ -218,11 +222,13 @@ def exponentials(theta: ArrayLike) -> Elements:
             "Give real ones: the factor i is supplied here"
         )
     stack = angles.real.reshape(-1, 8)
-    chunks = (Chunk(span, _exponential(stack[span].T.copy())) for span in _spans(len(stack)))
+    chunks = (
+        ElementChunk(span, _exponential(stack[span].T.copy())) for span in _chunk_spans(len(stack))
+    )
     return Elements(angles.shape[:-1], chunks)
 
 
-def _hermitian(theta: Floats) -> Complexes:
+def _in_the_algebra(theta: Floats) -> Complexes:
     """Form the chunk θₐλᵃ/2, for θ of shape (8, n)."""
     t = theta / 2
     h = np.zeros((3, 3, t.shape[1]), np.complex128)
@@ -246,13 +252,13 @@ def _exponential(theta: Floats) -> Complexes:
     # H is scaled so that no power of it overflows. Its eigenvalues solve x³ − c x = det H.
     scale = np.abs(theta).max(axis=0)
     theta = theta / np.where(scale > 0, scale, 1)
-    h = _hermitian(theta)
+    h = _in_the_algebra(theta)
     c = np.maximum((theta * theta).sum(axis=0), 1) / 4  # any c will do for H = 0
     largest = 2 * np.sqrt(c / 3)
     cosine = 4 * determinants(h).real / largest**3
     x = np.copysign(largest * np.cos(np.arccos(np.minimum(np.abs(cosine), 1)) / 3), cosine)
 
-    projector = _product(h, h) + x * h + (x * x - c) * _IDENTITY
+    projector = _matrix_products(h, h) + x * h + (x * x - c) * _IDENTITY
     projector *= 1 / (3 * x * x - c)
     b = h - 1.5 * x * projector + 0.5 * x * _IDENTITY
     w = np.sqrt((b.real**2 + b.imag**2).sum(axis=(0, 1)) / 2)
@@ -284,7 +290,7 @@ class SpinRotations(NamedTuple):
 
 
 def _euler(x: Complexes, y: Complexes) -> Euler:
-    """The angles of the SU(2) matrix whose first row is (x, y)."""
+    """Find the angles of the SU(2) matrix whose first row is (x, y)."""
     beta = 2 * np.arctan2(np.abs(y), np.abs(x))
     return Euler(np.angle(x) + np.angle(y), beta, np.angle(x) - np.angle(y))
 

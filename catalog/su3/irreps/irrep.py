@@ -98,7 +98,7 @@ class Irrep:
         >>> Irrep.parse("(2, 1)"), Irrep.parse("10bar"), Irrep.parse("15'")
         (Irrep(p=2, q=1), Irrep(p=0, q=3), Irrep(p=4, q=0))
         """
-        return cls(*names.parse(str(text)))
+        return cls(*names.parse_irrep(str(text)))
 
     @property
     def dim(self) -> int:
@@ -252,7 +252,7 @@ class Irrep:
         >>> [irrep.name for irrep in Irrep(1, 1).symmetric_power(2)]
         ['1', '8', '27']
         """
-        return _sum_of(products.symmetrized_power((self.p, self.q), as_int(n, "n"), 1))
+        return _direct_sum(products.symmetrized_power((self.p, self.q), as_int(n, "n"), 1))
 
     def antisymmetric_power(self, n: int) -> DirectSum:
         """Decompose the antisymmetric part of `self ** n`, which holds the states of n fermions.
@@ -278,7 +278,7 @@ class Irrep:
         >>> [irrep.name for irrep in Irrep(1, 1).antisymmetric_power(2)]
         ['8', '10', '10bar']
         """
-        return _sum_of(products.symmetrized_power((self.p, self.q), as_int(n, "n"), -1))
+        return _direct_sum(products.symmetrized_power((self.p, self.q), as_int(n, "n"), -1))
 
     def plethysm(self, diagram: Sequence[int]) -> DirectSum:
         """Decompose the part of a power that has the symmetry of a Young diagram.
@@ -315,16 +315,16 @@ class Irrep:
                 f"{diagram!r} is no Young diagram. Give the lengths of its rows, such as (2, 1)"
             )
         rows = young.as_diagram(as_int(length, "A Young row") for length in diagram)
-        return _sum_of(products.plethysm((self.p, self.q), rows))
+        return _direct_sum(products.plethysm((self.p, self.q), rows))
 
     def __mul__(self, other: Factor) -> DirectSum:
-        return _sum_of({(self.p, self.q): 1}).__mul__(other)
+        return _direct_sum({(self.p, self.q): 1}).__mul__(other)
 
     def __rmul__(self, other: Factor) -> DirectSum:
         return self.__mul__(other)
 
     def __pow__(self, n: int) -> DirectSum:
-        return _sum_of(products.power((self.p, self.q), as_int(n, "The power")))
+        return _direct_sum(products.power((self.p, self.q), as_int(n, "The power")))
 
     def __str__(self) -> str:
         return f"({self.p},{self.q})"
@@ -339,7 +339,7 @@ IrrepLike = Irrep | str | int | Sequence[int]
 Factor = Irrep | str | Sequence[int] | Mapping[Irrep, int] | Mapping[str, int]
 
 
-def _sum_of(terms: products.Terms) -> DirectSum:
+def _direct_sum(terms: products.Terms) -> DirectSum:
     # Its keys are irreps, so it imports this module.
     from catalog.su3.irreps.direct_sum import DirectSum
 

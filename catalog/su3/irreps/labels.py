@@ -28,7 +28,7 @@ _COMMON_MULTIPLES = range(-120, 121)
 
 
 def _common_multiples(denominator: int) -> dict[object, int]:
-    """n by the float and the text of n/denominator. An integer finds the float equal to it."""
+    """Map the float and the text of n/denominator to n. An integer finds the float equal to it."""
     table: dict[object, int] = {n / denominator: n for n in _COMMON_MULTIPLES}
     return table | {str(Fraction(n, denominator)): n for n in _COMMON_MULTIPLES}
 
@@ -61,7 +61,7 @@ def _fraction(value: object) -> Fraction | None:
 
 
 def as_int(value: object, name: str, minimum: int = 0) -> int:
-    """`value` as an integer of at least `minimum`."""
+    """Read `value` as an integer of at least `minimum`."""
     if type(value) is int and value >= minimum:
         return value
     if isinstance(value, np.integer) and int(value) >= minimum:
@@ -75,7 +75,7 @@ def as_int(value: object, name: str, minimum: int = 0) -> int:
 
 
 def doubled(value: object, name: str) -> int:
-    """Twice the half-integer `value`.
+    """Read a half-integer, and return twice its value.
 
     >>> doubled("−3/2", "sigma"), doubled(0.5, "s")
     (-3, 1)
@@ -106,7 +106,7 @@ def doubled_spin(value: object) -> int:
 
 
 def tripled(value: object, name: str) -> int:
-    """Three times `value`, a multiple of 1/3.
+    """Read a multiple of 1/3, and return three times its value.
 
     No float is exactly a third, so a float within a few ulps of one stands for it.
 
@@ -131,7 +131,7 @@ def tripled(value: object, name: str) -> int:
 
 @lru_cache(maxsize=4096)
 def fraction_text(value: float) -> str:
-    """A half or a third as a fraction.
+    """Write a half or a third as a fraction.
 
     >>> fraction_text(-1.5), fraction_text(2 / 3), fraction_text(1.0)
     ('-3/2', '2/3', '1')
@@ -140,7 +140,7 @@ def fraction_text(value: float) -> str:
 
 
 def triality_named(value: object) -> int:
-    """0, 1 or 2, where −1 is 2."""
+    """Read a triality as 0, 1 or 2, where −1 is 2."""
     number = _fraction(value)
     if number is None or number not in (-1, 0, 1, 2):
         raise InputError(f"triality = {value!r} is not allowed. Give 0, 1 or 2, or -1 for 2")
@@ -148,7 +148,7 @@ def triality_named(value: object) -> int:
 
 
 def match_name(names: Collection[str], text: object) -> str | None:
-    """The name that the text spells, in any case, and whatever joins its words.
+    """Find the name that the text spells, in any case, and whatever joins its words.
 
     >>> match_name(["de-swart"], "De Swart"), match_name(["gt"], "gt*")
     ('de-swart', None)

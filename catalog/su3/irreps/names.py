@@ -99,7 +99,7 @@ def _prime_factors(number: int) -> Iterator[int]:
 
 
 def _divisors(factors: tuple[int, ...], largest: int) -> list[int]:
-    """The divisors of the product of `factors`, up to `largest`."""
+    """List the divisors of the product of `factors`, up to `largest`."""
     product = math.prod(factors)
     if largest <= _MOST_TRIALS:
         trials = np.arange(1, largest + 1)
@@ -113,7 +113,7 @@ def _divisors(factors: tuple[int, ...], largest: int) -> list[int]:
 
 @lru_cache(maxsize=16)  # conjugates are usually named one after the other
 def pairs_of_dimension(*factors: int) -> tuple[tuple[int, int], ...]:
-    """Every p ≥ q whose dimension is half the product of `factors`, by rising C₂."""
+    """Find every p ≥ q whose dimension is half the product of `factors`, by rising C₂."""
     # With x = p+1 and y = q+1: x y (x+y) = 2 dim, so y divides 2 dim and y³ ≤ dim.
     twice = math.prod(factors)
     pairs = []
@@ -165,8 +165,8 @@ def from_young_rows(rows: Sequence[object]) -> tuple[int, int]:
     return first - second, second - third
 
 
-def plain(text: str) -> str:
-    """Lower case with single spaces, and with one character for all that look like it."""
+def _normalized(text: str) -> str:
+    """Write text in lower case, with single spaces and one character for all that look like it."""
     characters = (
         unicodedata.normalize("NFKC", character)
         if unicodedata.decomposition(character).startswith(_SAME_CHARACTER)
@@ -176,15 +176,15 @@ def plain(text: str) -> str:
     return " ".join("".join(characters).translate(_LOOKALIKES).lower().split()).strip(" $")
 
 
-def parse(text: str) -> tuple[int, int]:
+def parse_irrep(text: str) -> tuple[int, int]:
     r"""Read (p, q) of the irrep that the whole of `text` spells.
 
-    >>> parse("2,1"), parse("[2,1,0]"), parse(r"\overline{15}'")
+    >>> parse_irrep("2,1"), parse_irrep("[2,1,0]"), parse_irrep(r"\overline{15}'")
     ((2, 1), (1, 1), (0, 4))
     """
-    clean = plain(text)
+    clean = _normalized(text)
     if len(clean) > _LONGEST:
-        raise _refusal(text[:20] + "…", "")
+        raise _no_irrep(text[:20] + "…", "")
     if _THOUSANDS.fullmatch(clean):
         first, second = clean.split(",")
         raise InputError(
@@ -193,7 +193,7 @@ def parse(text: str) -> tuple[int, int]:
         )
     pair = _irrep(clean, text)
     if pair is None:
-        raise _refusal(text, clean)
+        raise _no_irrep(text, clean)
     if digits := _RUN_TOGETHER.search(clean):
         raise _ambiguity(text, digits)
     return pair
@@ -220,16 +220,16 @@ def irrep_by_name(text: str) -> tuple[int, int] | None:
     >>> irrep_by_name("21"), irrep_by_name("5,0"), irrep_by_name("7")
     ((5, 0), None, None)
     """
-    if len(re.findall(r"(?:\d\u0304?)+", plain(text))) != 1:
+    if len(re.findall(r"(?:\d\u0304?)+", _normalized(text))) != 1:
         return None
     try:
-        return parse(text)
+        return parse_irrep(text)
     except InputError:
         return None
 
 
 def _irrep(clean: str, text: str) -> tuple[int, int] | None:
-    """The rule `irrep`. Errors quote `text`, of which `clean` is a part."""
+    """Read the grammar's rule `irrep`. Errors quote `text`, of which `clean` is a part."""
     if pair := _PAIR.fullmatch(clean) or _LETTERED_PAIR.fullmatch(clean):
         return as_int(pair[1], "p"), as_int(pair[2], "q")
     core, primes, bars, in_braces = _without_marks(clean)
@@ -286,8 +286,8 @@ def _without_marks(clean: str) -> _Marked:
             return _Marked(clean, primes, bars, in_braces)
 
 
-def _refusal(text: str, clean: str) -> InputError:
-    """The error for text outside the grammar, with advice for what it most likely meant."""
+def _no_irrep(text: str, clean: str) -> InputError:
+    """Make the error for text outside the grammar, with advice for what it most likely meant."""
     if negative := re.fullmatch(r"-\s*(\d+'*)", clean):
         advice = f"For the conjugate of {negative[1]}, write {negative[1]}bar"
     elif re.fullmatch(rf"[\[({{][\d, ]+[\^{SUPERSCRIPTS}].*", clean):

@@ -104,14 +104,14 @@ def as_pair(value: object) -> tuple[Irrep, Irrep]:
         except LimitError:
             raise
         except InputError as error:
-            cause = f" ({_cause_of(error)})"
+            cause = f" ({_without_advice(error)})"
     if len(factors) != 2:
         raise InputError(f"{value!r} is no product{cause}. Give two irreps, as in 8x10 or 2,1x1,1")
     return as_irrep(factors[0]), as_irrep(factors[1])
 
 
-def _cause_of(error: InputError) -> str:
-    """The error's message without its advice, or its repetition of the whole text."""
+def _without_advice(error: InputError) -> str:
+    """Return the error's message without its advice, or its repetition of the whole text."""
     return re.split(r"\. (?:Give|Write it)", str(error))[0].split(" is no product: ")[-1]
 
 

@@ -43,7 +43,7 @@ def _multiplicity(
 
 
 def multiplicity(first: Pair, second: Pair, term: Pair) -> int:
-    """How often `term` occurs in the product: its outer multiplicity.
+    """Count how often `term` occurs in the product, which is its outer multiplicity.
 
     >>> multiplicity((1, 1), (1, 1), (1, 1)), multiplicity((1, 0), (1, 0), (1, 0))
     (2, 0)
@@ -53,7 +53,7 @@ def multiplicity(first: Pair, second: Pair, term: Pair) -> int:
 
 
 def multiplicities(first: PairOfArrays, second: PairOfArrays, term: PairOfArrays) -> Ints:
-    """`multiplicity` for arrays of p and q, which broadcast."""
+    """Compute `multiplicity` for arrays of p and q, which broadcast."""
 
     def least(*arrays: Ints) -> Ints:
         return reduce(np.minimum, arrays)
@@ -65,7 +65,7 @@ def multiplicities(first: PairOfArrays, second: PairOfArrays, term: PairOfArrays
 
 
 def decompose(first: Pair, second: Pair) -> dict[Pair, int]:
-    """The multiplicity of each (p, q) in the product."""
+    """Count each (p, q) in the product of two irreps."""
     reach = min(sum(first), sum(second))
     if reach > _MAX_SMALLER_LEVEL:
         raise LimitError(
@@ -105,7 +105,7 @@ def _product(first: Mapping[Pair, int], second: Mapping[Pair, int]) -> Terms:
 
 
 def product(first: Mapping[Pair, int], second: Mapping[Pair, int]) -> Terms:
-    """Of two sums of irreps."""
+    """Decompose the product of two sums of irreps."""
     _check_steps(len(first) * len(second), "This product")
     if len(first) * len(second) > 1:  # two irreps alone have a limit of their own
         steps = sum((min(sum(a), sum(b)) + 1) ** 2 for a in first for b in second)
@@ -114,7 +114,7 @@ def product(first: Mapping[Pair, int], second: Mapping[Pair, int]) -> Terms:
 
 
 def _most_terms(p: int, q: int) -> int:
-    """About how many irreps lie at or below (p, q)."""
+    """Estimate how many irreps lie at or below (p, q)."""
     return number_of_weights(p, q) // 6 + (p + q) // 2 + 1
 
 
@@ -165,7 +165,7 @@ def power(irrep: Pair, n: int) -> Terms:
 
 
 def dynkin_weights(p: int, q: int) -> Terms:
-    """How many states have each weight, written in Dynkin labels (2σ, 2u3)."""
+    """Count the states of each weight, written in Dynkin labels (2σ, 2u3)."""
     return {
         (two_sigma, (three_y - two_sigma) // 2): count
         for (two_sigma, three_y), count in weight_counts(p, q).items()
@@ -190,7 +190,7 @@ def add_shifted(total: Terms, terms: Terms, weights: Terms, k: int, sign: int) -
 
 
 def symmetrized_power(irrep: Pair, n: int, sign: int) -> Terms:
-    """The symmetric (sign 1) or antisymmetric (−1) part of the nth power.
+    """Decompose the symmetric (sign 1) or antisymmetric (−1) part of the nth power.
 
     By Newton's identity, n·S(n) = Σ sign^(k−1) χ(Uᵏ) S(n − k).
     """
@@ -227,7 +227,7 @@ class Plethysms:
         self._known: dict[Diagram, Terms] = {(): terms}
 
     def terms(self, diagram: Diagram) -> Terms:
-        """All the terms for this diagram, shared and not to be changed."""
+        """Give all the terms for this diagram, shared and not to be changed."""
         if diagram not in self._known:
             total: Terms = defaultdict(int)
             for k, rows_passed, smaller in young.border_strips(diagram):
@@ -258,7 +258,7 @@ class Plethysms:
 
 
 def plethysm(irrep: Pair, diagram: Diagram) -> Terms:
-    """The part of a power of the irrep that has one tableau of this Young diagram."""
+    """Decompose the part of a power of the irrep that has one tableau of this Young diagram."""
     p, q = irrep
     if len(diagram) > dimension(p, q):
         return {}

@@ -21,21 +21,21 @@ _MOST_LISTED = 800_000
 
 
 def to_pattern(q: IntOrArray | int, a: IntOrArray, b: IntOrArray) -> tuple[IntOrArray, IntOrArray]:
-    """(k, l) of the multiplet (a, b)."""
+    """Convert the multiplet (a, b) to (k, l)."""
     return q + a, q - b
 
 
 def from_pattern(
     q: IntOrArray | int, k: IntOrArray, l: IntOrArray
 ) -> tuple[IntOrArray, IntOrArray]:
-    """(a, b) of the multiplet (k, l)."""
+    """Convert the multiplet (k, l) to (a, b)."""
     return k - q, q - l
 
 
 def to_labels(
     p: IntOrArray | int, q: IntOrArray | int, a: IntOrArray, b: IntOrArray
 ) -> tuple[IntOrArray, IntOrArray]:
-    """(2s, 3Y) of the multiplet (a, b).
+    """Convert the multiplet (a, b) to (2s, 3Y).
 
     >>> to_labels(1, 0, 1, 0)  # up and down
     (1, 1)
@@ -47,7 +47,7 @@ def to_labels(
 def from_labels(
     p: IntOrArray | int, q: IntOrArray | int, two_s: IntOrArray, three_y: IntOrArray
 ) -> tuple[IntOrArray, IntOrArray]:
-    """(a, b) of the multiplet with this 2s and 3Y, which the irrep is known to have."""
+    """Find (a, b) of the multiplet with this 2s and 3Y, which the irrep is known to have."""
     a = (3 * two_s + three_y + 2 * (p - q)) // 6
     return a, two_s - a
 
@@ -64,7 +64,7 @@ def number_of_weights(p: int, q: int) -> int:
 
 
 def weight_counts(p: int, q: int) -> dict[tuple[int, int], int]:
-    """How many states have each (2σ, 3Y), by falling Y and then falling σ."""
+    """Count the states of each (2σ, 3Y), by falling Y and then falling σ."""
     check_listable(number_of_weights(p, q), "weights")
     counts = {}
     for a_minus_b in range(p, -q - 1, -1):
@@ -78,7 +78,7 @@ def weight_counts(p: int, q: int) -> dict[tuple[int, int], int]:
 
 
 def elliott_k(p: int, q: int, L: int) -> range:
-    """Elliott's K of the SO(3) multiplets with angular momentum L, rising."""
+    """List Elliott's K of the SO(3) multiplets with angular momentum L, rising."""
     smaller, larger = sorted((p, q))
     least = max(L - larger, (L + larger) % 2)  # K = 0 counts only if L + max(p, q) is even
     if (least - smaller) % 2:  # K has the parity of min(p, q)
@@ -87,7 +87,7 @@ def elliott_k(p: int, q: int, L: int) -> range:
 
 
 def angular_momenta(p: int, q: int) -> Iterator[tuple[int, int]]:
-    """Each L that occurs, and how often."""
+    """List each L that occurs, and how often."""
     check_listable(p + q, "angular momenta")
     counts = ((L, len(elliott_k(p, q, L))) for L in range(p + q + 1))
     return ((L, count) for L, count in counts if count)

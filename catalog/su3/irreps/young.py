@@ -12,7 +12,7 @@ Tableau = tuple[tuple[int, ...], ...]
 
 
 def diagrams(boxes: int, most_rows: int, longest: int | None = None) -> Iterator[Diagram]:
-    """Falling as tuples.
+    """List the diagrams with this many boxes and at most so many rows, falling as tuples.
 
     >>> list(diagrams(4, 3))
     [(4,), (3, 1), (2, 2), (2, 1, 1)]
@@ -53,7 +53,7 @@ def count_subdiagrams(diagram: Diagram) -> list[int]:
 
 
 def number_of_tableaux(diagram: Diagram) -> int:
-    """n! over the product of the hook lengths.
+    """Count the standard tableaux, as n! over the product of the hook lengths.
 
     >>> number_of_tableaux((5, 5, 5))
     6006
@@ -67,12 +67,12 @@ def number_of_tableaux(diagram: Diagram) -> int:
 
 
 def open_rows(lengths: Sequence[int]) -> list[int]:
-    """The rows that can take one more box, of a diagram whose empty rows are given too."""
+    """List the rows that can take one more box. The diagram's empty rows are given too."""
     return [row for row, length in enumerate(lengths) if row == 0 or length < lengths[row - 1]]
 
 
 def standard_tableaux(diagram: Diagram, entries: Sequence[int]) -> list[Tableau]:
-    """Rising as tuples, so that the first has the entries in order, row by row.
+    """List the standard tableaux, rising as tuples, so that the first is filled row by row.
 
     >>> standard_tableaux((2, 1), (0, 3, 4))
     [((0, 3), (4,)), ((0, 4), (3,))]
@@ -89,7 +89,7 @@ def standard_tableaux(diagram: Diagram, entries: Sequence[int]) -> list[Tableau]
 
 
 def contents(tableau: Tableau) -> dict[int, int]:
-    """The column minus the row of each entry."""
+    """Give the content of each entry, which is its column minus its row."""
     return {
         entry: column - row
         for row, entries in enumerate(tableau)
@@ -103,8 +103,9 @@ def exchanged(tableau: Tableau, first: int, second: int) -> Tableau:
 
 
 def border_strips(diagram: Diagram) -> Iterator[tuple[int, int, Diagram]]:
-    """The boxes, the rows less one, and the diagram left, of each strip along the diagram's edge
-    whose removal leaves a diagram. The longest come first.
+    """List the strips along the edge whose removal leaves a diagram, the longest first.
+
+    Each comes as its number of boxes, its number of rows less one, and the diagram that is left.
 
     Row i of r rows is a bead at its length + r − 1 − i. Removing a strip moves one bead down, by
     the strip's boxes, to a free place.

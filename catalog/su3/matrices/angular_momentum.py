@@ -68,7 +68,7 @@ class Projected(NamedTuple):
     states: dict[int, Floats]  # by M: on those rows, a column for each multiplet with L ≥ |M|
 
     def by_rising_l(self) -> Ints:
-        """The multiplets in the order that users get: by rising L, and then κ."""
+        """Order the multiplets as users get them: by rising L, and then κ."""
         return np.lexsort((self.kappa, self.L))
 
 
@@ -95,12 +95,12 @@ class _LadderOperators:
         self._lower_m = (2 * labels.sigma[entries.col]).astype(np.int64)
 
     def raised(self, states: Objects, m: int) -> Objects:
-        """L+ times states with M = m."""
+        """Apply L+ to states with M = m."""
         which = self._lower_m == m
         return self._times(which, states[self._lower[which]], self._upper[which], m + 1)
 
     def lowered(self, states: Objects, m: int) -> Objects:
-        """L− times states with M = m."""
+        """Apply L− to states with M = m."""
         which = self._lower_m == m - 1
         return self._times(which, states[self._upper[which]], self._lower[which], m - 1)
 
@@ -111,7 +111,7 @@ class _LadderOperators:
 
 
 def _part_of_g(irrep: Irrep, labels: Labels, rows: Ints, K: int) -> Objects:
-    """The part of G with Lz = K, up to a positive factor: a column on the `rows` with 2σ = K."""
+    """Give the part of G with Lz = K, up to a positive factor, on the `rows` with 2σ = K."""
     p, q = irrep.p, irrep.q
     column = np.zeros((len(rows), 1), object)
     if p >= q:
@@ -122,14 +122,14 @@ def _part_of_g(irrep: Irrep, labels: Labels, rows: Ints, K: int) -> Objects:
 
 
 def _one_step_down(ladder: _LadderOperators, states: Objects, all_l: list[int], m: int) -> Objects:
-    """|L m⟩ = L− |L m+1⟩ / √((L + m + 1)(L − m)), for the multiplets that reach down to m."""
+    """Lower the multiplets that reach down to m: |L m⟩ = L− |L m+1⟩ / √((L + m + 1)(L − m))."""
     norms = [1 / Decimal((L + m + 1) * (L - m)).sqrt() for L in all_l if abs(m) <= L]
     lowered = ladder.lowered(states[:, : len(norms)], m + 1)
     return np.asarray(lowered * np.array(norms, object))
 
 
 def _with_new_column(states: Objects, state: Objects) -> Objects:
-    """Gram and Schmidt's step. It removes every higher L, and the earlier κ of this one."""
+    """Add a state by Gram and Schmidt, which removes every higher L and the earlier κ."""
     rest = state - states @ (states.T @ state)
     return np.hstack([states, rest / Decimal((rest * rest).sum()).sqrt()])
 
@@ -361,7 +361,7 @@ def so3_basis(rep: Representation) -> SO3Basis:
 
 
 def _columns(frame: Projected) -> tuple[States, Ints]:
-    """The labels of all columns, and the column with M = L of each multiplet of the frame."""
+    """List the labels of all columns, and the column with M = L of each multiplet of the frame."""
     order = frame.by_rising_l()
     sizes = 2 * frame.L[order] + 1
     labels = np.empty(sizes.sum(), _LABEL)
@@ -374,7 +374,7 @@ def _columns(frame: Projected) -> tuple[States, Ints]:
 
 
 def _out_of_the_real_frame(frame: Projected, first_column: Ints) -> Complexes:
-    """g = exp(iπF1/2) exp(−iπ(T3 + U3)) times the frame's states, in the rows of "gt"."""
+    """Turn the frame's states by g = exp(iπF1/2) exp(−iπ(T3 + U3)), in the rows of "gt"."""
     own = frame.labels
     dim = len(own.s)
     phase = _POWERS_OF_MINUS_I[(2 * (own.sigma + own.u3)).astype(np.int64) % 4]
@@ -388,7 +388,7 @@ def _out_of_the_real_frame(frame: Projected, first_column: Ints) -> Complexes:
 
 
 def _quadrupole(rep: Representation) -> dict[int, csr_array]:
-    """Q₀ = −3Y,  Q±1 = ∓√6 (F4 ± iF6)  and  Q±2 = √6 (F3 ± iF1).
+    """Form Q₀ = −3Y,  Q±1 = ∓√6 (F4 ± iF6)  and  Q±2 = √6 (F3 ± iF1).
 
     These solve [L±, Q_m] = √(6 − m(m±1)) Q_m±1, and leave no rounding noise where Q is zero.
     """

@@ -39,7 +39,7 @@ class Multiplets(NamedTuple):
 
 
 def first_row(p: Ints | int, q: Ints | int, a: Ints, b: Ints) -> Ints:
-    """The row at which the multiplet (a, b) of an irrep with p ≥ q starts."""
+    """Find the paper's row at which the multiplet (a, b) of an irrep with p ≥ q starts."""
     n = a + b
 
     def states_below(corner: Ints | int) -> Ints:
@@ -53,7 +53,7 @@ def first_row(p: Ints | int, q: Ints | int, a: Ints, b: Ints) -> Ints:
 
 
 def multiplet_grid(p: int, q: int) -> tuple[Ints, Ints, Ints]:
-    """a, b and the first row of every multiplet of an irrep with p ≥ q, in row order."""
+    """List a, b and the first row of every multiplet of an irrep with p ≥ q, in row order."""
     a, b = np.divmod(np.arange((p + 1) * (q + 1), dtype=np.int64), q + 1)
     first = first_row(p, q, a, b)
     order = np.argsort(first)
@@ -61,7 +61,7 @@ def multiplet_grid(p: int, q: int) -> tuple[Ints, Ints, Ints]:
 
 
 def multiplets(irrep: Irrep) -> Multiplets:
-    """The multiplets of `irrep` in row order."""
+    """List the multiplets of `irrep` in row order."""
     p, q = irrep.p, irrep.q
     if p >= q:
         a, b, first = multiplet_grid(p, q)
@@ -82,7 +82,7 @@ def are_genuine(found: Multiplets) -> bool:
 
 
 def count_multiplets(p: Ints, q: Ints, two_s: int | None, three_y: int | None) -> Ints:
-    """How many multiplets each irrep (p, q) has with this spin and hypercharge; None is any."""
+    """Count the multiplets of each irrep (p, q) with this spin and hypercharge. None is any."""
     if three_y is None:
         if two_s is None:
             return (p + 1) * (q + 1)
@@ -130,7 +130,7 @@ def _first_sigma_sign(found: Multiplets, basis: str) -> Ints:
 
 
 def basis_named(text: object) -> str:
-    """The package's name of a basis. The Particle Data Group's, "pdg", is de Swart's."""
+    """Read the name of a basis. The Particle Data Group's, "pdg", is de Swart's."""
     if name := match_name(BASES, text):
         return name
     if match_name(["pdg"], text):
@@ -171,14 +171,14 @@ def rows_and_signs(irrep: Irrep, basis: str, a: Ints, b: Ints, step: Ints) -> tu
 
 
 def _first_gt_row(p: Ints | int, q: Ints | int, a: Ints, b: Ints) -> Ints:
-    """The row at which the multiplet (a, b) starts in the Gelfand–Tsetlin basis."""
+    """Find the row at which the multiplet (a, b) starts in the Gelfand–Tsetlin basis."""
     with_higher_a = (p - a) * (q + 1) * (p + q + a + 3) // 2
     with_lower_b = b * (2 * a + b + 1) // 2
     return np.asarray(with_higher_a + with_lower_b)
 
 
 def sign_in(irrep: Irrep, basis: str, b: IntOrArray, step: IntOrArray) -> IntOrArray | int:
-    """The sign in `basis`, relative to "gt", of the state with σ = s − step of a multiplet (a, b).
+    """Give the sign in `basis`, relative to "gt", of the state (a, b, step).
 
     In de Swart's basis it is (−1)^b. In the paper's and the Cartesian basis it is 1 for p ≥ q,
     and otherwise (−1)^(p + q − 2σ − 2u3), where p + q − 2σ − 2u3 = 2(p − a) + b + step.
@@ -191,7 +191,7 @@ def sign_in(irrep: Irrep, basis: str, b: IntOrArray, step: IntOrArray) -> IntOrA
 
 
 def patterns(irrep: Irrep, labels: Labels) -> Ints:
-    """(k, l, m) of each state, shape (d, 3): the pattern's rows are (p+q, q, 0), (k, l), (m)."""
+    """List (k, l, m) of each state, whose pattern has the rows (p+q, q, 0), (k, l) and (m)."""
     a, b = from_labels(irrep.p, irrep.q, labels.two_s, labels.three_y)
     k, l = to_pattern(irrep.q, a, b)
     m = (labels.sigma + (k + l) / 2).astype(np.int64)

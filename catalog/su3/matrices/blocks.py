@@ -17,26 +17,32 @@ from catalog.su3.matrices.bases import multiplet_grid
 
 
 def from_lower_spin(p: int, q: int, a: IntOrArray, b: IntOrArray) -> tuple[Any, Any]:
-    """Column (k−1, l): u² = (k+1)(k−q)(p+q−k+1) / ((k−l)(k−l+1)). The paper's ltc, ldm, lbc."""
+    """Give u² for the column (k−1, l), which is the paper's ltc, ldm and lbc.
+
+    u² = (k+1)(k−q)(p+q−k+1) / ((k−l)(k−l+1))
+    """
     k, l = to_pattern(q, a, b)
     # k = l only where the numerator vanishes.
     return (k + 1) * (k - q) * (p + q - k + 1), np.maximum((k - l) * (k - l + 1), 1)
 
 
 def from_higher_spin(p: int, q: int, a: IntOrArray, b: IntOrArray) -> tuple[Any, Any]:
-    """Column (k, l−1): u² = l(q−l+1)(p+q−l+2) / (k−l+2). The paper's utc, udm, ubc."""
+    """Give u² for the column (k, l−1), which is the paper's utc, udm and ubc.
+
+    u² = l(q−l+1)(p+q−l+2) / (k−l+2)
+    """
     k, l = to_pattern(q, a, b)
     return l * (q - l + 1) * (p + q - l + 2), k - l + 2
 
 
 def multiplet_order(labels: Labels) -> list[tuple[int, int]]:
-    """(2s, 3Y) of each multiplet, in the order of the rows."""
+    """List (2s, 3Y) of each multiplet, in the order of the rows."""
     lead = labels.sigma == labels.s
     return list(zip(labels.two_s[lead].tolist(), labels.three_y[lead].tolist(), strict=True))
 
 
 def block_constants(irrep: Irrep, labels: Labels) -> dict[tuple[int, int], Fraction]:
-    """u² by the (row, column) multiplets of U+, counted from 1 in the order of `labels`."""
+    """Give u² by the (row, column) multiplets of U+, counted from 1 in the order of `labels`."""
     conjugated = irrep.q > irrep.p
     p, q = max(irrep.p, irrep.q), min(irrep.p, irrep.q)
     number = {key: i for i, key in enumerate(multiplet_order(labels), 1)}
@@ -57,7 +63,7 @@ def block_constants(irrep: Irrep, labels: Labels) -> dict[tuple[int, int], Fract
 
 
 def region(irrep: Irrep, two_s_row: int, two_s_column: int) -> str:
-    """The paper's name for the formula that gives a block: utc, ltc, udm, ldm, ubc or lbc."""
+    """Name the paper's formula that gives a block: utc, ltc, udm, ldm, ubc or lbc."""
     p, q = max(irrep.p, irrep.q), min(irrep.p, irrep.q)
     if irrep.q > irrep.p:  # its blocks are those of (q,p), transposed
         two_s_row, two_s_column = two_s_column, two_s_row

@@ -77,14 +77,14 @@ class ChangeOfBasis(NamedTuple):
         return Spread(origin, self.rows[places], self.phases[places], mixed[origin])
 
     def exact_entries(self) -> tuple[Ints, Ints, Objects]:
-        """The rows, the columns and the `Surd`s of W's entries, by rising column."""
+        """List the rows, the columns and the `Surd`s of W's entries, by rising column."""
         columns, rows, phases, mixed = self.spread(np.arange(len(self.starts)))
         signs = (phases.real + phases.imag).astype(int).tolist()
         surds = map(Surd, signs, (1 + mixed).tolist(), (phases.imag != 0).tolist())
         return rows, columns, np.array(list(surds), object)
 
     def matrix(self) -> csr_array:
-        """W itself, real if it is a permutation."""
+        """Form W itself, which is real if it is a permutation."""
         from scipy.sparse import csr_array
 
         dim = len(self.starts)
@@ -96,7 +96,7 @@ class ChangeOfBasis(NamedTuple):
 
 
 def from_gt(irrep: Irrep, basis: str) -> ChangeOfBasis:
-    """The W that leads from "gt" to `basis`, a name as `basis_named` returns it.
+    """Find the W that leads from "gt" to `basis`, a name as `basis_named` returns it.
 
     >>> from_gt(Irrep(1, 0), "paper").matrix().toarray()  # (u, d, s) becomes (s, u, d)
     array([[0., 0., 1.],
@@ -111,7 +111,7 @@ def from_gt(irrep: Irrep, basis: str) -> ChangeOfBasis:
 
 
 def gt_states(irrep: Irrep) -> tuple[Ints, Ints, Ints]:
-    """(a, b, step) of each row of "gt", where a falls, then b rises, and then step rises."""
+    """List (a, b, step) of each row of "gt", where a falls, then b rises, and then step rises."""
     from_the_top, b = np.divmod(np.arange((irrep.p + 1) * (irrep.q + 1)), irrep.q + 1)
     a = irrep.p - from_the_top
     sizes = a + b + 1
@@ -119,7 +119,7 @@ def gt_states(irrep: Irrep) -> tuple[Ints, Ints, Ints]:
 
 
 def _to_real_basis(irrep: Irrep, a: Ints, b: Ints, step: Ints) -> ChangeOfBasis:
-    """The Cartesian W for p = q > 0, after which every D(U) is real.
+    """Build the Cartesian W for p = q > 0, after which every D(U) is real.
 
     The leading states x are those with Y > 0, or with Y = 0 and σ ≥ 0. They come by falling s, then
     Y, then σ. One with x = x̄ gives the row φ⟨x|, and any other gives the two rows
@@ -224,7 +224,9 @@ class InBasis:
         dim = self._irrep.dim
         data, indices, indptr = [], [], np.zeros(dim + 1, np.int32)
         for start, stop in self._spans():
-            rows, columns, values = _summed(*_converted(given, change.order[start:stop], change))
+            rows, columns, values = _summed(
+                *_terms_in_new_basis(given, change.order[start:stop], change)
+            )
             values = values if part is None else part(values)
             nonzero = values.nonzero()
             data.append(values[nonzero] + 0)  # with no −0.0
@@ -237,7 +239,9 @@ class InBasis:
 
     def dense(self, name: str) -> NDArray[Any]:
         """Compute `matrix(name)` of a small irrep as a dense array, which spares the sorting."""
-        rows, columns, terms = _converted(self.paper.matrix(name), self._change.order, self._change)
+        rows, columns, terms = _terms_in_new_basis(
+            self.paper.matrix(name), self._change.order, self._change
+        )
         matrix = np.zeros((self._irrep.dim,) * 2, terms.dtype)
         np.add.at(matrix, (rows, columns), terms)
         return matrix
@@ -260,7 +264,9 @@ class InBasis:
         return InBasis, (self._irrep, self.paper, self.basis)
 
 
-def _converted(given: Csr, old_rows: Ints, change: _FromPaper) -> tuple[Ints, Ints, NDArray[Any]]:
+def _terms_in_new_basis(
+    given: Csr, old_rows: Ints, change: _FromPaper
+) -> tuple[Ints, Ints, NDArray[Any]]:
     """Find the terms of W G W† that come from some rows of G.
 
     Their rows, columns and values are arrays that broadcast.

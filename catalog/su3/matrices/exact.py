@@ -54,7 +54,7 @@ class Surd:
 
     @classmethod
     def of(cls, number: Surd | Fraction | int) -> Surd:
-        """The same number, as a `Surd`."""
+        """Convert a rational number to a `Surd`."""
         if isinstance(number, Surd):
             return number
         top, bottom = int(number.numerator), int(number.denominator)
@@ -73,7 +73,7 @@ class Surd:
 
         The square of a prime beyond those that occur in generators may stay in the root.
         """
-        return _split(self.top, self.bottom)[:3]
+        return _split_root(self.top, self.bottom)[:3]
 
     def sympy(self) -> Expr:
         return _as_sympy(self.top, self.bottom, self.imaginary)
@@ -144,7 +144,7 @@ class Surd:
         return Surd(top, bottom, self.imaginary != other.imaginary)
 
     def __add__(self, other: Surd | Fraction | int) -> Surd:
-        """√A + √B = (m + n)/n · √A, where B/A = m²/n²."""
+        """Add like roots: √A + √B = (m + n)/n · √A, where B/A = m²/n²."""
         if not isinstance(other, Surd | Fraction | int):
             return NotImplemented
         other = Surd.of(other)
@@ -197,7 +197,7 @@ class Surd:
         return same_square and self.imaginary == other.imaginary
 
     def __hash__(self) -> int:
-        """Equal surds hash alike, but not as the integers that they equal. Do not mix the two."""
+        """Hash equal surds alike, but not as the integers that they equal. Do not mix the two."""
         return hash((self.top, self.bottom, self.imaginary))
 
     def __repr__(self) -> str:
@@ -205,7 +205,7 @@ class Surd:
 
 
 def _digits(number: int) -> str:
-    """Unlike str(int), Decimal writes any number of digits."""
+    """Write an integer of any number of digits, which str(int) does not."""
     return str(number) if number < 2**64 else f"{Decimal(number):f}"
 
 
@@ -229,7 +229,7 @@ def _without_squares(number: int) -> tuple[int, int, bool]:
     return outside, inside * rest, rest < _PRIMES[-1] ** 3
 
 
-def _split(top: int, bottom: int) -> tuple[int, int, int, bool]:
+def _split_root(top: int, bottom: int) -> tuple[int, int, int, bool]:
     """Write ±√(|top|/bottom), in lowest terms, as n·√r/d. Say too whether r is square-free."""
     if top == 0:
         return 0, 1, 1, True
@@ -243,7 +243,7 @@ def _split(top: int, bottom: int) -> tuple[int, int, int, bool]:
 def _as_sympy(top: int, bottom: int, imaginary: bool) -> Expr:
     """Build the very expression that SymPy's `sqrt` gives, without letting it factor again."""
     sympy = _sympy()
-    numerator, radicand, denominator, is_square_free = _split(top, bottom)
+    numerator, radicand, denominator, is_square_free = _split_root(top, bottom)
     if not is_square_free:
         root = sympy.sqrt(sympy.Rational(abs(top), bottom)) * (sympy.I if imaginary else 1)
         return -root if top < 0 else root
@@ -267,7 +267,7 @@ def _sympy() -> ModuleType:
 
 
 def radicals(surds: Objects) -> Objects:
-    """The same array, of SymPy's numbers."""
+    """Convert an array of surds to one of SymPy's numbers."""
     result = np.empty(surds.size, object)
     result[:] = [Surd.of(number).sympy() for number in surds.ravel().tolist()]
     return result.reshape(surds.shape)
@@ -276,7 +276,7 @@ def radicals(surds: Objects) -> Objects:
 def sparse_radicals(
     shape: tuple[int, int], rows: Ints, columns: Ints, surds: Objects
 ) -> SparseMatrix:
-    """SymPy's matrix with these entries."""
+    """Build SymPy's matrix with these entries."""
     places = zip(rows.tolist(), columns.tolist(), strict=True)
     entries = dict(zip(places, radicals(surds), strict=True))
     return _sympy().SparseMatrix(*shape, entries)
@@ -302,7 +302,7 @@ def rounded_roots(top: Ints, bottom: Ints) -> Floats:
 
 
 def entries_in_chunks(matrix: csr_array) -> Iterator[tuple[Ints, Ints, Floats | Complexes]]:
-    """The rows, columns and values of a CSR matrix's entries, in order and a few rows at a time."""
+    """Give the rows, columns and values of a CSR matrix, in order and a few rows at a time."""
     for start in range(0, len(matrix.indptr) - 1, _ROWS_AT_ONCE):
         indptr = matrix.indptr[start : start + _ROWS_AT_ONCE + 1]
         rows = start + np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))

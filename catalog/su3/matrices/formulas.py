@@ -12,8 +12,8 @@ from catalog.su3.matrices.bases import multiplet_grid
 from catalog.su3.matrices.blocks import from_higher_spin, from_lower_spin
 
 
-def _compressed(values: Floats, columns: Ints) -> Csr:
-    """The matrix whose row r has the nonzero ones of values[r] in columns[r]: (d,) or (d, 2)."""
+def _compressed_rows(values: Floats, columns: Ints) -> Csr:
+    """Compress the nonzero values[r] in columns[r] of each row r. The shapes are (d,) or (d, 2)."""
     nonzero = values != 0
     kept = nonzero.view(np.int8)
     # Adding two columns is several times faster than a sum along so short an axis.
@@ -55,9 +55,9 @@ class Formulas:
         if name == "Tp":  # equation (12)
             values = np.sqrt((self._above + 1) * self._below, dtype=np.float64)
             if self._conjugate:
-                return _compressed(np.negative(values, out=values), self._row - 1)
-            return _compressed(values, self._row + 1)
-        return _compressed(self._sigma() if name == "T3" else self._u3(), self._row)
+                return _compressed_rows(np.negative(values, out=values), self._row - 1)
+            return _compressed_rows(values, self._row + 1)
+        return _compressed_rows(self._sigma() if name == "T3" else self._u3(), self._row)
 
     def labels(self) -> Labels:
         return Labels(self._per_state((self._size - 1) / 2), self._sigma(), self._u3())
@@ -74,7 +74,7 @@ class Formulas:
         return np.asarray((three_y - self._below + self._above) * 0.25)
 
     def _neighbours(self) -> tuple[_Neighbour, _Neighbour]:
-        """For each multiplet, those of the next lower and higher spin that its rows reach."""
+        """Find for each multiplet those of the next lower and higher spin that its rows reach."""
         p, q, a, b = self._p, self._q, self._a, self._b
         # A margin stands for the multiplets that do not exist, whose block constants are zero.
         start = np.zeros((p + 3, q + 3), np.int64)
@@ -93,7 +93,7 @@ class Formulas:
         return lower, higher
 
     def _between_multiplets(self, name: str) -> Csr:
-        """U+ or V+, by (20) and (21). A row has an entry at the next lower and higher spin."""
+        """Compute U+ or V+ by (20) and (21), with entries at the next lower and higher spin."""
         lower, higher = self._neighbours()
         first_columns = np.stack([lower.column, higher.column], axis=1)
         if name == "Vp":  # its column has a σ that is lower by one than that of U+
@@ -116,4 +116,4 @@ class Formulas:
             values[:, 1] *= -1
         elif self._conjugate:
             values *= -1
-        return _compressed(values, columns)
+        return _compressed_rows(values, columns)

@@ -53,5 +53,5 @@ def generate(p: IrrepLike, q: int | None = None, *, basis: str = "paper") -> Rep
 
 
 def as_representation(value: Representation | IrrepLike) -> Representation:
-    """`value` itself, or the irrep that it names, generated."""
+    """Return `value` if it is a `Representation`, or else generate the irrep that it names."""
     return value if isinstance(value, Representation) else generate(value)

@@ -37,7 +37,7 @@ _MATRIX = re.compile(rf"([a-z]) *(?:[_^]? *(?:{_INDEX}|\{{ *{_INDEX} *\}}))?")
 
 
 def matrix_name(text: object, known: tuple[str, ...] = (*NAMES, "Y", *F_NAMES)) -> str:
-    """The package's spelling of a matrix's name.
+    """Read a matrix's name, and return the package's spelling of it.
 
     >>> matrix_name("U+"), matrix_name("t3"), matrix_name("F_8")
     ('Up', 'T3', 'F8')
@@ -53,7 +53,7 @@ def matrix_name(text: object, known: tuple[str, ...] = (*NAMES, "Y", *F_NAMES)) 
 
 
 def f_name(a: object) -> str:
-    """The name of Fᵃ, for a user's index from 1 to 8."""
+    """Return the name of Fᵃ, for a user's index from 1 to 8."""
     index = as_int(a, "a", minimum=1)
     if index > len(F_NAMES):
         raise InputError(f"There is no F{index}. Choose a from 1 to 8")
@@ -61,7 +61,7 @@ def f_name(a: object) -> str:
 
 
 def superscript(name: str) -> str:
-    """What follows the letter when a name is typeset: +, - or a digit."""
+    """Return what follows the letter when a name is typeset: +, - or a digit."""
     return {"p": "+", "m": "-"}.get(name[1], name[1])
 
 
@@ -90,7 +90,7 @@ def hermitian(matrix: Callable[[str], Matrix], name: str) -> Matrix:
 
 
 def from_hermitian(f: Mapping[str, Any]) -> dict[str, Any]:
-    """T±, T3, U±, U3 and V± from F1…F8."""
+    """Form T±, T3, U±, U3 and V± from F1…F8."""
     matrices = {"T3": f["F3"], "U3": (math.sqrt(3) * f["F8"] - f["F3"]) / 2}
     for letter, (real, imaginary) in _PARTS.items():
         matrices[f"{letter}p"] = f[real] + 1j * f[imaginary]

@@ -28,7 +28,7 @@ _PRODUCTS_AT_ONCE = 2**17  # few enough for the processor's cache
 _STRANGE = 2
 
 
-class _Step(NamedTuple):
+class _QuarkStep(NamedTuple):
     """The addition of one quark."""
 
     columns: list[tuple[int, int]]  # the pairs of a column of D and one of U that R uses
@@ -73,7 +73,7 @@ def _coupling(irrep: Irrep) -> tuple[Floats, list[int]]:
     return coupling, columns + list(range(_STRANGE, 3 * smaller.dim, 3))
 
 
-def _step(irrep: Irrep, old: NDArray[Any], new: NDArray[Any]) -> _Step:
+def _step(irrep: Irrep, old: NDArray[Any], new: NDArray[Any]) -> _QuarkStep:
     """Make the step to `irrep`. `old` and `new` are the W of the bases before and after it.
 
     `old` is a signed permutation.
@@ -85,10 +85,10 @@ def _step(irrep: Irrep, old: NDArray[Any], new: NDArray[Any]) -> _Step:
     right = np.linalg.inv(left[:, columns])
     matrix = np.einsum("ik,cj->ijck", left, right).reshape(irrep.dim**2, -1)
     matrix[np.abs(matrix) < TINY] = 0
-    return _Step([divmod(column, 3) for column in columns.tolist()], csr_array(matrix))
+    return _QuarkStep([divmod(column, 3) for column in columns.tolist()], csr_array(matrix))
 
 
-def _steps(p: int, q: int, last_w: NDArray[Any]) -> list[_Step]:
+def _steps(p: int, q: int, last_w: NDArray[Any]) -> list[_QuarkStep]:
     """Make the steps from (0,q) in the Cartesian basis to (p,q), whose W from "gt" is `last_w`."""
     steps = []
     old = _dense_w(Irrep(0, q), "cartesian")

@@ -47,7 +47,7 @@ class InMemory:
         return Labels._make(map(np.copy, self.state_labels))
 
 
-class _Matrix:
+class _MatrixAttribute:
     """The attribute `rep.Up`, short for `rep["Up"]`."""
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -80,7 +80,7 @@ class Representation(Mapping[str, "csr_array"]):
     ((8, 8), 6, 6)
     """
 
-    Tp, Tm, T3, Up, Um, U3, Vp, Vm = (_Matrix() for _ in range(8))
+    Tp, Tm, T3, Up, Um, U3, Vp, Vm = (_MatrixAttribute() for _ in range(8))
 
     def __init__(self, irrep: Irrep, source: Source) -> None:
         self._irrep = irrep

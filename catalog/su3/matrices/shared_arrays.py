@@ -59,7 +59,7 @@ class SharedArrays:
 
     @within_memory("the matrix")
     def named(self, name: str) -> csr_array:
-        """One of the eight matrices, Y or F1…F8, which belongs to the caller."""
+        """Give one of the eight matrices, Y or F1…F8, which belongs to the caller."""
         if name == "Y":
             matrix = 4 * self.named("U3") + 2 * self.named("T3")
             # Dividing by SciPy, or as complex numbers, would multiply by a rounded reciprocal.
@@ -98,7 +98,7 @@ class SharedArrays:
         stack[:] = [self._hermitian(dense, name) for name in names]
 
     def exact_entries(self, name: str) -> Iterator[tuple[int, int, Surd]]:
-        """(row, column, value) of the nonzero entries of `named(name)`, in row order."""
+        """Give (row, column, value) of the nonzero entries of `named(name)`, in row order."""
         matrix = self.arrays(name) if name in operators.NAMES else self.named(name)
         return exact_entries(name, matrix, self.two_s)
 

@@ -31,7 +31,7 @@ _KEYS = _LABELS | {"p", "q", "row"}  # the fields of `rep.states`
 
 @lru_cache(maxsize=4096)
 def _multiplet_at(p: int, q: int, two_s: int, three_y: int) -> tuple[int, int] | None:
-    """(a, b), if (p,q) has a multiplet with this 2s and 3Y."""
+    """Find (a, b), if (p,q) has a multiplet with this 2s and 3Y."""
     a, b = from_labels(p, q, two_s, three_y)
     if 0 <= a <= p and 0 <= b <= q and to_labels(p, q, a, b) == (two_s, three_y):
         return int(a), int(b)
@@ -39,13 +39,13 @@ def _multiplet_at(p: int, q: int, two_s: int, three_y: int) -> tuple[int, int] |
 
 
 def multiplet_in(irrep: Irrep, multiplet: object) -> tuple[int, int]:
-    """(a, b) of a multiplet given as (s, y), as a mapping, or as one of its states by name."""
+    """Find (a, b) of a multiplet given as (s, y), as a mapping, or as one of its states."""
     if isinstance(multiplet, (tuple, list)) and len(multiplet) == 2:
         s, y = multiplet
     elif (state := _state_of_table(irrep, multiplet)) is not None:
         return state[:2]
     else:
-        named = _named(irrep, multiplet, ("s", "y"))
+        named = _labels_by_name(irrep, multiplet, ("s", "y"))
         s, y = named.get("s"), named.get("y")
         if s is None or y is None:
             raise InputError(
@@ -67,14 +67,14 @@ def multiplet_in(irrep: Irrep, multiplet: object) -> tuple[int, int]:
 
 
 def state_in(irrep: Irrep, state: object) -> tuple[int, int, int]:
-    """(a, b, step) of a state given as (s, sigma, u3), as a mapping, or as a row of `states`."""
+    """Find (a, b, step) of a state given as (s, sigma, u3), a mapping or a row of `states`."""
     if isinstance(state, (tuple, list)) and len(state) == 3:
         s, sigma, u3 = state
         y = None
     elif (known := _state_of_table(irrep, state)) is not None:
         return known
     else:
-        named = _named(irrep, state, ("s", "sigma", "u3"))
+        named = _labels_by_name(irrep, state, ("s", "sigma", "u3"))
         s, sigma, u3, y = named.get("s"), named.get("sigma"), named.get("u3"), named.get("y")
     if s is None or sigma is None or (u3 is None and y is None):
         raise InputError(
@@ -113,7 +113,7 @@ def _state_at(
 
 
 def _state_of_table(irrep: Irrep, given: object) -> tuple[int, int, int] | None:
-    """(a, b, step), if `given` is a row of this irrep's own `states`."""
+    """Find (a, b, step), if `given` is a row of this irrep's own `states`."""
     if type(given) is not np.void or given.dtype != STATE:
         return None
     p, q, s, sigma, u3, y, _ = given.item()
@@ -127,7 +127,7 @@ def _state_of_floats(
     return state_in(Irrep(p, q), {"s": s, "sigma": sigma, "u3": u3, "y": y})
 
 
-def _named(irrep: Irrep, given: object, order: tuple[str, ...]) -> Mapping[str, object]:
+def _labels_by_name(irrep: Irrep, given: object, order: tuple[str, ...]) -> Mapping[str, object]:
     """Return the labels by name. The result is empty if `given` has no form that holds labels."""
     if type(given) is dict and _LABELS.issuperset(given):
         return given
@@ -174,7 +174,7 @@ def _check_irrep(irrep: Irrep, named: Mapping[str, object]) -> None:
 
 
 def state_at_row(irrep: Irrep, basis: str, row: object) -> tuple[int, int, int]:
-    """(a, b, step) of a row, from 0. `basis` is a name as `basis_named` returns it.
+    """Find (a, b, step) of a row, from 0. `basis` is a name as `basis_named` returns it.
 
     >>> state_at_row(Irrep(1, 0), "paper", 0), state_at_row(Irrep(1, 0), "gt", 0)
     ((0, 0, 0), (1, 0, 0))
@@ -193,7 +193,7 @@ def state_at_row(irrep: Irrep, basis: str, row: object) -> tuple[int, int, int]:
 
 @lru_cache(maxsize=256)
 def _multiplets_by_row(p: int, q: int, basis: str) -> tuple[Sequence[int], ...]:
-    """The first row of each multiplet and then the dimension, and each one's a and b."""
+    """List the first row of each multiplet and then the dimension, and each one's a and b."""
     a, b = np.divmod(np.arange((p + 1) * (q + 1)), q + 1)
     rows, _ = rows_and_signs(Irrep(p, q), basis, a, b, np.zeros_like(a))
     order = np.argsort(rows)

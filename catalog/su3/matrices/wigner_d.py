@@ -39,7 +39,7 @@ def _j1_eigenvectors(two_j: int) -> Floats:
 
 
 def _wigner(two_j: int, angles: Euler) -> Complexes:
-    """The rotations for spin j, shape (n, 2j+1, 2j+1), rows by rising m, with J+ ≥ 0.
+    """Compute the rotations for spin j: shape (n, 2j+1, 2j+1), rows by rising m, with J+ ≥ 0.
 
     They come from an eigendecomposition: factorial sums lose their digits from about spin 30.
     """
@@ -76,7 +76,7 @@ class SpinMultiplets:
             x[:, rows] = rotation[:, None] @ x[:, rows]
 
     def matrix(self, angles: Euler) -> csr_array:
-        """The sparse matrix of a single rotation."""
+        """Form the sparse matrix of a single rotation."""
         values, all_rows, all_columns = [], [], []
         for rows, rotation in self._rotations(angles):
             value, row, column = np.broadcast_arrays(rotation, rows[:, :, None], rows[:, None, :])
@@ -96,7 +96,7 @@ def _check_u_spin_basis(labels: Labels) -> None:
 
 
 def _u_spin_basis(u_plus: csr_array, labels: Labels) -> tuple[csr_array, SpinMultiplets]:
-    """An orthogonal W whose columns are U-spin states with WᵀU+W ≥ 0, and their multiplets.
+    """Find an orthogonal W whose columns are U-spin states with WᵀU+W ≥ 0, and their multiplets.
 
     U² keeps the weight, and is tridiagonal in s on each weight's states. Diagonalising those
     small blocks keeps W sparse, where a dense block for each charge would need gigabytes.
@@ -142,7 +142,7 @@ def _eigenvectors(u_plus: csr_array, labels: Labels) -> tuple[csr_array, Ints]:
 
 
 def _signs(w: csr_array, u_plus: csr_array, multiplets: SpinMultiplets) -> Floats:
-    """For each column of W, which `eigh` signs freely, the sign that makes WᵀU+W ≥ 0."""
+    """Find for each column of W, which `eigh` signs freely, the sign that makes WᵀU+W ≥ 0."""
     dim = w.shape[0]
     # WᵀU+W has one entry a row, so its row sums are those entries.
     steps = np.where(w.T @ (u_plus @ (w @ np.ones(dim))) < 0, -1.0, 1.0)
@@ -154,7 +154,7 @@ def _signs(w: csr_array, u_plus: csr_array, multiplets: SpinMultiplets) -> Float
 
 
 def _real_times(matrix: csr_array, x: Complexes) -> Complexes:
-    """matrix @ x for x of shape (n, d, columns), without a complex copy of the matrix."""
+    """Compute matrix @ x for x of shape (n, d, columns), without a complex copy of the matrix."""
     count, dim, columns = x.shape
     flat = np.ascontiguousarray(x.swapaxes(0, 1)).reshape(dim, -1).view(np.float64)
     product: Complexes = (matrix @ flat).view(np.complex128)
@@ -172,7 +172,7 @@ def _multiply_in_place(matrix: csr_array, x: Complexes) -> None:
             chunk[:] = (matrix @ chunk.reshape(dim, -1)).reshape(chunk.shape)
 
 
-def _to_real_basis(w: csr_array, matrices: Complexes) -> None:
+def _change_basis_in_place(w: csr_array, matrices: Complexes) -> None:
     """Replace each D of a stack by W D W†, whose imaginary part is only rounding."""
     _multiply_in_place(w, matrices)
     _multiply_in_place(w.conj(), matrices.swapaxes(1, 2))
@@ -208,7 +208,7 @@ class WignerD:
         return angles._replace(beta=-angles.beta) if self._t_plus_is_negative else angles
 
     def _turned(self, u: Complexes, columns: Complexes) -> Complexes:
-        """D(u) @ columns for a stack u (n, 3, 3) and columns (d, c): shape (n, d, c)."""
+        """Compute D(u) @ columns, of shape (n, d, c), for u (n, 3, 3) and columns (d, c)."""
         w, u_spin = self._u_spin
         eta, left, middle, right = factorize(u)
         x = np.repeat(columns[None], len(u), axis=0)
@@ -249,7 +249,7 @@ class WignerD:
             for i in range(len(stack)):
                 self._assemble(stack[i : i + 1], out[i : i + 1])
         if self._from_gt is not None:
-            _to_real_basis(self._from_gt, out)
+            _change_basis_in_place(self._from_gt, out)
 
     def write_products(self, u: Complexes, columns: Complexes, out: Complexes) -> None:
         """Write D(u) @ columns into out, of shape (n, d, columns), without forming D(u)."""
