@@ -7,9 +7,11 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import h5py
+import numpy as np
 import pytest
 
-from catalog import Catalog, LimitError, NotFoundError, __version__, build, cite, pack
+from catalog import Catalog, LimitError, NotFoundError, __version__, build, cite, couple, generate, pack
 from tests.support import sql
 
 
@@ -132,6 +134,38 @@ def test_what_the_default_catalog_lacks_is_computed(su3cat, monkeypatch):
 def test_a_selection_that_would_take_hours_to_compute_is_refused():
     with pytest.raises(LimitError, match="Build a catalog"):
         cite(max_level=300)
+
+
+def matrix_in(group):
+    matrix = np.zeros(group.attrs["shape"], complex)
+    matrix[group["row"][:], group["column"][:]] = group["real"][:] + 1j * group["imag"][:]
+    return matrix
+
+
+@pytest.mark.parametrize(
+    "signs",
+    [
+        {"basis": "paper"},
+        {"basis": "de-swart"},
+        {"basis": "cartesian", "convention": "draayer-akiyama"},
+    ],
+)
+def test_a_reader_who_pastes_the_command_has_the_authors_numbers(su3cat, signs):
+    bibtex = cite(irreps=["10bar", "8"], couplings=["8x6bar"], **signs)
+    command = field(bibtex, "command")
+    su3cat(command.removeprefix("su3cat "))  # the reader's own catalog lacks the product
+    used = couple("8", "6bar", **signs)
+    with h5py.File(command.split()[-1]) as file:
+        assert file.attrs["fingerprint"] in (
+            field(bibtex, "fingerprint"),
+            field(bibtex, "fingerprint").encode(),
+        )
+        for irrep, name in (("10bar", "p0q3"), ("8", "p1q1")):
+            theirs = generate(irrep, basis=signs["basis"]).Up.toarray()
+            assert np.array_equal(matrix_in(file[name]["Up"]), theirs)
+        for term, rho in used.terms:
+            copy = file[f"p1q1xp0q2/p{term.p}q{term.q}_{rho}"]
+            assert np.array_equal(matrix_in(copy), used.matrix(term, rho).toarray())
 
 
 def has_revtex():

@@ -8,6 +8,7 @@ import textwrap
 from itertools import product
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
@@ -104,6 +105,14 @@ def test_the_recipes_open_a_folder_whose_name_means_something_in_a_url(built, na
         exec(re.sub(r'folder = ".*"', f'folder = "{name}"', program), names)
         assert np.array_equal(names["generator"]((0, 1), "Um"), generate(0, 1).Um.toarray())
         names["db"].close()
+
+
+def test_the_export_that_it_advises_holds_the_whole_catalog(su3cat, coupled, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(coupled, "theirs"))
+    [words] = re.findall(r"^  su3cat (export .*)", Path("README.txt").read_text(), re.M)
+    su3cat(words)
+    with h5py.File("tables.h5") as file:
+        assert {"p0q0", "p4q0", "p1q1xp2q1"} <= file.keys()
 
 
 def test_the_page_on_the_format_reads_a_generator_as_the_readme_does(coupled):
