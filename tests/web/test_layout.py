@@ -52,11 +52,11 @@ def test_wide_table_keeps_its_row_labels_when_it_is_scrolled(visit, whole, addre
 @pytest.mark.parametrize(
     ("address", "words"),
     [
-        ("#/product/8x8?show=states", "Only page 1 of 2 is printed here, with 32 of the 64 states"),
+        ("#/product/8x8?show=states", "only 32 of the 64 states: page 1 of 2 on the screen"),
         ("#/product/8x8?show=states&term=3,0", "10 of the 64 states .* only those of the term 10"),
         ("#/product/8x8?term=3,0&hypercharge=-2", "1 of the 86 factors .* term 10 and Y = −2"),
-        ("#/product/27x15?page=2", r"Only page 2 of \d is printed here, with \d+ of the"),
-        ("#/irrep/27?states-page=2", "Only page 2 of 2 is printed here, with 12 of the 27 lines"),
+        ("#/product/27x15?page=2", r"This printout has only \d+ of the 781 factors: page 2"),
+        ("#/irrep/27?states-page=2", "This printout has only 12 of the 27 lines"),
         (
             "#/?triality=0&max-dim=9",
             "2 of 17 irreps: only those with triality 0 and up to 9",
@@ -65,7 +65,7 @@ def test_wide_table_keeps_its_row_labels_when_it_is_scrolled(visit, whole, addre
 )
 def test_printout_says_what_it_leaves_out(tab, address, words):
     assert re.search(words, tab.go(address).printed())
-    assert "is printed here" not in tab.page.inner_text("main")
+    assert "printout" not in tab.page.inner_text("main")
 
 
 def test_bar_stands_clear_of_its_digit_in_a_font_with_a_low_ascent(visit, whole):

@@ -163,6 +163,7 @@ def test_link_opens_at_what_it_names(visit, whole, size):
     assert visitor.sees(".grid tbody")
     assert visitor.page.title() == "F5 of 3 = (1,0) in the Gelfand–Tsetlin basis · SU(3) atlas"
     assert visitor.go("#/irrep/1,0").sees("h1")
+    assert visitor.go("#/irrep/2,2?states-page=2").sees("#states td")
     assert visitor.go("#/product/1,1x1,1?term=3,0&convention=de-swart").sees(".isoscalar")
     assert visitor.page.title().startswith("8 × 8 in de Swart’s convention")
     visitor.go("#/").click("How to cite")

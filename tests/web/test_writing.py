@@ -116,7 +116,7 @@ def test_page_never_replaces_what_it_is_made_from(folder):
 def test_bad_requests_name_their_cause(built):
     with pytest.raises(catalog.InputError, match=r"does not end in \.html"):
         atlas(built)
-    with pytest.raises(catalog.NotFoundError, match="build .*9,9"):
+    with pytest.raises(catalog.NotFoundError, match=r"build .*9,9"):
         atlas(PAGE, built, irreps=["9,9"])
     with pytest.raises(catalog.NoCatalogError):
         atlas(PAGE)

@@ -72,6 +72,12 @@ export class Address {
     }
   }
 
+  /** The id of a table whose page the address chooses, if there is one. */
+  pagedTable() {
+    const choice = [...this.#choices.keys()].find((name) => name.endsWith("-page"));
+    return choice?.replace(/page$/, "table") ?? "";
+  }
+
   /** @param {string} name */
   text(name) {
     return this.#choices.get(name) ?? "";

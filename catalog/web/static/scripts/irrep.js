@@ -280,5 +280,5 @@ export async function irrepView(address, key) {
   if (irrep.availability !== "numbers") return { title: name, content };
   const matrix = address.text("matrix");
   const title = `${matrix && `${matrixText(matrix)} of `}${name} in ${chosenBasis(address).phrase}`;
-  return { title, content, start: matrix || address.text("entries-page") ? "matrices" : "" };
+  return { title, content, start: matrix && "matrices" };
 }

@@ -83,7 +83,11 @@ async function draw() {
   }
   const complaints = address.complaints.map((text) => h("p", {}, text));
   const alert = complaints.length > 0 && h("div", { role: "alert" }, complaints);
-  showView(hash, [alert, [...parts.childNodes]], alert ? "" : address.at || start);
+  showView(
+    hash,
+    [alert, [...parts.childNodes]],
+    alert ? "" : address.at || start || address.pagedTable(),
+  );
   document.title = [title, "SU(3) atlas"].filter(Boolean).join(" · ");
   byId("to-home").setAttribute("href", address.to(""));
   byId("to-about").setAttribute("href", address.to("about"));

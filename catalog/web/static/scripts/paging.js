@@ -72,7 +72,11 @@ export function paging(address, list) {
   return {
     page,
     pager: pagerOf(address, list, page),
-    onPaper: h("p", { class: "on-paper" }, `Only ${which} is printed here, with ${share}.`),
+    onPaper: h(
+      "p",
+      { class: "on-paper" },
+      `This printout has only ${share}: ${which} on the screen.`,
+    ),
     pageEnd: h("p", { class: "page-end" }, `End of ${which}, with ${share}.`, onward),
   };
 }

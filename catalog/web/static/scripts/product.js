@@ -220,7 +220,9 @@ export async function productView(address, keys) {
   const signs = [chosenConvention(address).phrase];
   const showsStates = address.text("show") === "states";
   if (showsStates) signs.push(chosenBasis(address).phrase);
-  const isNarrowed = ["term", "hypercharge", "isospin", "page"].some((name) => address.text(name));
+  const isNarrowed = ["show", "term", "hypercharge", "isospin", "page"].some((name) =>
+    address.text(name),
+  );
   return {
     title: `${showsStates ? "Coupled states of " : ""}${title} in ${signs.join(" and ")}`,
     content,

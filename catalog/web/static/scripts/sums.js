@@ -156,7 +156,7 @@ export function stateSums(shown, stored, basis) {
   const own = basisAt(convention.ownBasis);
   const mayDiffer = basis !== own && [
     " A coefficient is the isoscalar factor times the SU(2) coefficient only in ",
-    h("a", { href: address.with({ basis: own.id }) }, own.phrase),
+    h("a", { id: "to-own-basis", href: address.with({ basis: own.id }) }, own.phrase),
     someUnlabelled ? "." : ". Here its sign may differ.",
   ];
   const lines = pages[page - 1].map((state) => stateAsSum(state, shown.asDecimal));
