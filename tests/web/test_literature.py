@@ -145,7 +145,8 @@ def test_cartesian_octet_is_minus_i_times_gell_manns_structure_constants(tab):
 @pytest.mark.parametrize("start", ["#/", "#/irrep/3", "#/irrep/8?basis=de-swart"])
 def test_gell_manns_matrices_are_one_visible_step_away(tab, start):
     assert tab.go(start).sees("#textbook") and len(tab.texts("#textbook a")) == 2
-    caption, _, rows = tab.click("Gell-Mann’s matrices λ/2").tables(".grid")[4]
+    tab.page.get_by_text("Gell-Mann’s matrices").click()
+    caption, _, rows = tab.wait().tables(".grid")[4]
     assert caption.startswith("F5 of 3") and caption.endswith("λ5/2")
     cells = [list(filter(None, row[4:])) for row in rows]
     assert cells == [["0", "0", "−i/2"], ["0", "0", "0"], ["i/2", "0", "0"]]

@@ -308,7 +308,8 @@ def test_saved_coefficients_are_the_matrix_in_each_convention_and_basis(tab, con
     matrices = np.zeros((2, 120, 15), complex)
     for x in lines:
         row = int(x["row1"]) * cg.second.dim + int(x["row2"])
-        matrices[int(x["rho"]) - 1, row, int(x["row"])] = float(x["real"]) + 1j * float(x["imag"])
+        parts = (x["real"], x["imag"]) if basis == "cartesian" else (x["value"], 0)
+        matrices[int(x["rho"]) - 1, row, int(x["row"])] = complex(*map(float, parts))
     for rho in (1, 2):
         assert np.array_equal(matrices[rho - 1], cg.matrix("15bar", rho).toarray())
 

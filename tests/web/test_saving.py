@@ -33,6 +33,7 @@ PRODUCT = "#/product/1,2x1,1"
             "#coefficients",
             "couple 1,2 1,1 --basis de-swart --states --exact -o a.csv",
         ),
+        (f"{PRODUCT}?show=states", "#coefficients", "couple 1,2 1,1 --states --exact -o a.csv"),
         (
             "#/product/1,1x1,1?show=states&basis=cartesian",
             "#coefficients",

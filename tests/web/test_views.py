@@ -37,9 +37,9 @@ def test_home_lists_sorts_and_filters_the_irreps(visit, whole, stored):
 
 
 def test_map_leads_to_each_irrep(visit, whole):
-    visitor = visit(whole)
+    visitor = visit(whole, viewport={"width": 390, "height": 700})
     visitor.page.get_by_role("option", name="(1,2) = 15bar").click()
-    assert visitor.wait().text("h1") == "15bar = (1,2)"
+    assert visitor.wait().text("h1") == "15bar = (1,2)" and visitor.sees("h1")
 
 
 def test_each_choice_has_an_address_that_back_and_a_new_tab_follow(visit, whole):
@@ -90,10 +90,9 @@ def test_choosing_what_is_already_chosen_changes_nothing(tab):
 
 def test_keys_typed_in_a_closed_menu_choose_the_term_that_they_spell(tab):
     tab.go("#/product/2,2x2,1").page.focus("#menu-term")
-    assert tab.press("2").press("4").text("#menu-term :checked").startswith("24")
-    assert "the term 24" in tab.text("#factors-caption")
-    assert tab.back().address == "#/product/2,2x2,1"
-    assert tab.text("#menu-term :checked") == "All"
+    assert tab.press("4").press("8").text("#menu-term :checked").startswith("48")
+    assert "the term 48" in tab.text("#factors-caption")
+    assert tab.back().text("#menu-term :checked") == "All"
 
 
 def test_bound_that_is_typed_outlasts_the_next_click(tab, stored):

@@ -83,11 +83,10 @@ async function draw() {
   }
   const complaints = address.complaints.map((text) => h("p", {}, text));
   const alert = complaints.length > 0 && h("div", { role: "alert" }, complaints);
-  showView(
-    hash,
-    [alert, [...parts.childNodes]],
-    alert ? "" : address.at || start || address.pagedTable(),
-  );
+  // The two orders of a product are one subject.
+  const subject = `${address.view}/${address.subject.split("x").sort().join()}`;
+  const opensAt = alert ? "" : address.at || start || address.pagedTable();
+  showView(hash, subject, [alert, [...parts.childNodes]], opensAt);
   document.title = [title, "SU(3) atlas"].filter(Boolean).join(" · ");
   byId("to-home").setAttribute("href", address.to(""));
   byId("to-about").setAttribute("href", address.to("about"));

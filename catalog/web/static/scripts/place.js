@@ -9,8 +9,8 @@ import { byId, refill, refillAround } from "./dom.js";
  * @type {Map<string, number>}
  */
 const scrolledTo = new Map();
-/** @type {string | null} */
-let hashOnScreen = null;
+/** @type {{ hash: string, subject: string } | null} */
+let onScreen = null;
 /**
  * The control in the view that the visitor has just used. One without an id leads elsewhere.
  * @type {Element | null}
@@ -24,6 +24,7 @@ export function watchControls() {
     lastUsed = target instanceof Element ? target.closest("main :is(a, input, select, svg)") : null;
   };
   for (const type of ["click", "keydown", "input"]) addEventListener(type, note, true);
+  addEventListener("blur", note); // as when the visitor turns to the browser's own address field
 }
 
 /**
@@ -44,14 +45,14 @@ function holdAt(top) {
  */
 function showInPlace(control, content) {
   const main = byId("view");
-  const onScreen = control.getBoundingClientRect().top;
+  const before = control.getBoundingClientRect().top;
   // A field must outlive the drawing, or it would forget what is being typed in it.
   if (control.matches("input, select")) refillAround(main, control, content);
   else refill(main, content);
   const successor = document.getElementById(control.id);
   successor?.focus({ preventScroll: true });
   main.style.removeProperty("--least-height");
-  if (successor !== null) holdAt(scrollY + successor.getBoundingClientRect().top - onScreen);
+  if (successor !== null) holdAt(scrollY + successor.getBoundingClientRect().top - before);
 }
 
 /**
@@ -65,26 +66,28 @@ function showAnew(content, top, start) {
   main.style.removeProperty("--least-height");
   scrollTo(0, top ?? 0);
   const part = document.getElementById(start);
+  part?.setAttribute("tabindex", "-1");
   if (top === undefined && part !== null && part.getBoundingClientRect().top > innerHeight / 3) {
     part.scrollIntoView();
   }
   // The keyboard then goes on from what is on the screen.
-  part?.setAttribute("tabindex", "-1");
-  if (hashOnScreen !== null) (part ?? main).focus({ preventScroll: true });
+  if (onScreen !== null) (part ?? main).focus({ preventScroll: true });
 }
 
 /**
  * @param {string} hash
+ * @param {string} subject What the view is of, whatever is chosen in it.
  * @param {Child} content
  * @param {string} start
  */
-export function showView(hash, content, start) {
-  if (hashOnScreen !== null) scrolledTo.set(hashOnScreen, scrollY);
+export function showView(hash, subject, content, start) {
+  if (onScreen !== null) scrolledTo.set(onScreen.hash, scrollY);
   const isReturn = history.state !== null;
   history.replaceState("seen", "");
-  if (!isReturn && lastUsed?.id && lastUsed.isConnected) showInPlace(lastUsed, content);
-  else showAnew(content, isReturn ? scrolledTo.get(hash) : undefined, start);
-  // The next key may have been typed in a field before this view was drawn.
-  if (!lastUsed?.isConnected) lastUsed = null;
-  hashOnScreen = hash;
+  if (!isReturn && subject === onScreen?.subject && lastUsed?.id && lastUsed.isConnected) {
+    showInPlace(lastUsed, content);
+  } else {
+    showAnew(content, isReturn ? scrolledTo.get(hash) : undefined, start);
+  }
+  onScreen = { hash, subject };
 }

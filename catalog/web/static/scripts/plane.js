@@ -7,7 +7,7 @@ import { nameParts } from "./typeset.js";
 /** @import { Address } from "./address.js" */
 /** @import { Irrep } from "./data.js" */
 
-const MAP = { width: 640, margin: 44, largestUnit: 100, leastUnitForNames: 40, mostTicks: 10 };
+const MAP = { width: 640, margin: 58, largestUnit: 100, leastUnitForNames: 40, mostTicks: 10 };
 
 /**
  * @param {Irrep} irrep

@@ -4,7 +4,7 @@ import { basisAt, toolbar } from "./controls.js";
 import { csvButton, csvLine, fileName, fileStem, irrepColumns, labelColumns } from "./csv.js";
 import { statesOf } from "./data.js";
 import { h } from "./dom.js";
-import { complexColumns, counted, grouped, realColumns } from "./numbers.js";
+import { complexColumns, counted, grouped, labelFloat, realColumns } from "./numbers.js";
 import { inPages, paging } from "./paging.js";
 import { particleText, stateName } from "./particles.js";
 import { irrepName, ket, ketLegend, ketOf, math, productName, sumOfKets } from "./typeset.js";
@@ -14,8 +14,12 @@ import { irrepName, ket, ketLegend, ketOf, math, productName, sumOfKets } from "
 /** @import { Value } from "./numbers.js" */
 /** @import { Names } from "./particles.js" */
 
-/** @typedef {{ first: State, second: State, value: Value }} Summand */
-/** @typedef {{ copy: Copy, state: State, summands: Summand[] }} CoupledState */
+/**
+ * A state with its place in the basis "gt". One without labels has its own row there.
+ * @typedef {State & { place: number }} PlacedState
+ */
+/** @typedef {{ first: PlacedState, second: PlacedState, value: Value }} Summand */
+/** @typedef {{ copy: Copy, state: PlacedState, summands: Summand[] }} CoupledState */
 
 const STATES_PER_PAGE = 32;
 
@@ -30,11 +34,12 @@ function coupledStates({ entry, first, second, copies, isChosen, names }, stored
   /**
    * @param {Irrep} irrep
    * @param {Names | undefined} own
-   * @returns {State[]}
+   * @returns {PlacedState[]}
    */
   const statesIn = (irrep, own) =>
-    statesOf(entry, entry.data.states[irrep.key], basis).map((state) => ({
+    statesOf(entry, entry.data.states[irrep.key], basis).map((state, place) => ({
       ...state,
+      place,
       particle: stateName(own, state.labels),
     }));
   const [ofFirst, ofSecond] = [statesIn(first, names?.first), statesIn(second, names?.second)];
@@ -80,6 +85,33 @@ function stateColumns(state, suffix, withLabels = state.labels !== null) {
 }
 
 /**
+ * The place of the first state of a state's multiplet. Those without labels count as one.
+ * @param {PlacedState} state
+ */
+function multipletPlace({ labels, place }) {
+  return labels === null ? 0 : place - labelFloat(labels.s - labels.sigma);
+}
+
+/**
+ * Sort states as files have them in every basis: as in "gt", and each sum first by its multiplets.
+ * @param {CoupledState[]} states
+ * @param {Copy[]} copies
+ */
+function inFileOrder(states, copies) {
+  /** @type {(a: Summand, b: Summand) => number} */
+  const byMultiplets = (a, b) =>
+    multipletPlace(a.first) - multipletPlace(b.first) ||
+    multipletPlace(a.second) - multipletPlace(b.second) ||
+    a.first.place - b.first.place ||
+    a.second.place - b.second.place;
+  return states
+    .map((coupled) => ({ ...coupled, summands: [...coupled.summands].sort(byMultiplets) }))
+    .sort(
+      (a, b) => copies.indexOf(a.copy) - copies.indexOf(b.copy) || a.state.place - b.state.place,
+    );
+}
+
+/**
  * The lines of `su3cat couple --states --exact -o states.csv`, and the particles if they are shown.
  * @param {ShownProduct} shown
  * @param {Basis} basis
@@ -90,7 +122,7 @@ function coefficientLines(shown, basis, states) {
   const totals = states.map(({ state }) => state);
   const isComplex = [ofFirst, ofSecond, ...totals].some(({ labels }) => labels === null);
   const someTotalHasLabels = totals.some(({ labels }) => labels !== null);
-  return states.flatMap(({ copy, state, summands }) =>
+  return inFileOrder(states, shown.copies).flatMap(({ copy, state, summands }) =>
     summands.map(({ first, second, value }) => {
       const line = {
         ...irrepColumns(shown.first, "1"),
