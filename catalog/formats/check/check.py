@@ -9,7 +9,6 @@ import numpy as np
 
 from catalog import files
 from catalog.files import PathLike
-from catalog.formats.check.decompose import decompose as decompose
 from catalog.formats.check.readers import blamed_on, is_a_path, parse_input
 from catalog.limits import MAX_LEVEL
 from catalog.su3.arrays import Labels

@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from catalog.errors import InputError
-from catalog.store.h5.foreign import groups_of
+from catalog.store.h5.foreign import ForeignGroup, root_group
+from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.verification.inputs import (
     WHAT_WOULD_DO,
     Finder,
@@ -16,47 +17,58 @@ from catalog.su3.verification.inputs import (
 from catalog.text import first_few
 
 # The groups of an exported file.
-_IRREP = re.compile(r"p(\d+)q(\d+)")
+_IRREP = re.compile(r"p([0-9]{1,4})q([0-9]{1,4})")
 _COUPLING = re.compile(r"p\d+q\d+xp\d+q\d+")
 _MOST_NAMED = 5
 
 
 def read_generators(path: Path, find: Finder) -> ParsedInput:
-    """Find the generators in the file's root, or else in the only group that has any."""
-    with groups_of(path.read_bytes()) as groups:
-        by_group = {name: Variables(group.shapes, group.load) for name, group in groups.items()}
-        _require_one_irrep(by_group["/"])
-        found = {}
-        for name, variables in by_group.items():
-            try:
-                found[name] = find(variables)
-            except NoMatricesError:
-                if len(by_group) == 1:  # with no other group to try, it says best what is lacking
-                    raise
-            if name == "/" and found:
-                break
-        if len(found) > 1:
-            named = first_few(list(found), _MOST_NAMED)
-            raise InputError(f"the groups {named} each hold generators. Save one a file")
-        if not found:
-            listed = list(by_group.items())[:_MOST_NAMED]
-            held = "; ".join(f"{name}: {listing(variables)}" for name, variables in listed)
-            raise InputError(f"no generators found among {held}. {WHAT_WOULD_DO}")
-        return next(iter(found.values()))
+    """Find the generators in a file. In an export, the name of their group is a claim."""
+    with root_group(path.read_bytes()) as root:
+        if "terms" in root.shapes and "p1" in root.shapes:
+            raise InputError(
+                "it holds a coupling, not generators. su3cat verify checks its catalog"
+            )
+        exported = _exported_irrep(root)
+        parsed = _search(root, find)
+        return parsed._replace(claim=parsed.claim or exported)
 
 
-def _require_one_irrep(root: Variables) -> None:
-    """Refuse a file of ours that holds several irreps, or only couplings, before any is read."""
-    if "terms" in root.shapes and "p1" in root.shapes:
-        raise InputError("it holds a coupling, not generators. su3cat verify checks its catalog")
+def _exported_irrep(root: ForeignGroup) -> Irrep | None:
+    """Return the irrep of an exported file, or None for any other file. Refuse one of several."""
     if "fingerprint" not in root.shapes:
-        return
-    irreps = [match for name in root.shapes if (match := _IRREP.fullmatch(name))]
-    if len(irreps) > 1:
-        p, q = irreps[-1].groups()
+        return None
+    groups = [match for name in root.members if (match := _IRREP.fullmatch(name))]
+    if len(groups) > 1:
+        named = first_few([group[0] for group in groups], _MOST_NAMED)
+        p, q = groups[-1].groups()
         raise InputError(
-            f"it holds {len(irreps):,} irreps, {first_few([m[0] for m in irreps], _MOST_NAMED)}, "
-            f"and a check takes one. Export one alone, as in: su3cat export {p},{q} -o p{p}q{q}.h5"
+            f"it holds {len(groups):,} irreps ({named}), and a check takes one. Export one alone, "
+            f"as in: su3cat export {p},{q} -o p{p}q{q}.h5"
         )
-    if not irreps and any(map(_COUPLING.fullmatch, root.shapes)):
+    if not groups and any(map(_COUPLING.fullmatch, root.members)):
         raise InputError("it holds only coefficients of couplings, and no generators")
+    return Irrep(*map(int, groups[0].groups())) if groups else None
+
+
+def _search(root: ForeignGroup, find: Finder) -> ParsedInput:
+    """Find the generators in the root, or else in the only group that has any."""
+    found, lacking = {}, {}
+    for name, group in root.walk():
+        variables = Variables(group.shapes, group.load)
+        try:
+            found[name] = find(variables)
+        except NoMatricesError as error:
+            lacking[name] = variables, error
+        if "/" in found:
+            break
+    if len(found) > 1:
+        named = first_few(list(found), _MOST_NAMED)
+        raise InputError(f"the groups {named} each hold generators. Save one a file")
+    if found:
+        return next(iter(found.values()))
+    if len(lacking) == 1:  # with no other group to try, its own error says best what is lacking
+        raise lacking["/"][1]
+    listed = list(lacking.items())[:_MOST_NAMED]
+    held = "; ".join(f"{name}: {listing(variables)}" for name, (variables, _) in listed)
+    raise InputError(f"no generators found among {held}. {WHAT_WOULD_DO}")

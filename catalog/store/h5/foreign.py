@@ -52,7 +52,7 @@ def _array(dataset: Any) -> Any:
 
 def _sparse_shape(member: Any) -> tuple[int, ...] | None:
     """Return the shape of a group that is a sparse matrix, or None for any other member."""
-    if not isinstance(member, h5py.Group):
+    if not isinstance(member, h5py.Group) or not ("indptr" in member or "row" in member):
         return None
     parts = _members(member)
     if "indptr" in parts:
@@ -129,22 +129,23 @@ class ForeignGroup:
             return _compressed_matrix(name, member, parts)
         return _listed_matrix(name, shape, parts)
 
+    def walk(self) -> Iterator[tuple[str, "ForeignGroup"]]:
+        """Yield this group as "/", and then those below it by their paths, level by level."""
+        groups = [("/", self)]
+        for path, group in groups:
+            yield path, group
+            if len(groups) >= _MOST_GROUPS:  # hard links can form a loop
+                continue
+            for name, member in group.members.items():
+                if isinstance(member, h5py.Group) and name != "states" and not group.shapes[name]:
+                    groups.append((f"{path.rstrip('/')}/{name}", ForeignGroup(member, group)))
+
 
 @contextmanager
-def groups_of(image: bytes) -> Iterator[dict[str, ForeignGroup]]:
-    """Give a file's groups by path, the root first. They can be read while the block lasts."""
+def root_group(image: bytes) -> Iterator[ForeignGroup]:
+    """Give a file's root group. It and those below it can be read while the block lasts."""
     with opened(image) as root:
         top = h5py.Group(root)
         if {"format_version", "fingerprint"} <= set(top.attrs):
             refuse_newer(read_number(root, "format_version", "i"), "The file")
-        groups = {"/": ForeignGroup(top, None)}
-        waiting = ["/"]
-        while waiting and len(groups) < _MOST_GROUPS:  # hard links can form a loop
-            path = waiting.pop(0)
-            above = groups[path]
-            for name, member in above.members.items():
-                if isinstance(member, h5py.Group) and name != "states" and not above.shapes[name]:
-                    below = f"{path.rstrip('/')}/{name}"
-                    groups[below] = ForeignGroup(member, above)
-                    waiting.append(below)
-        yield groups
+        yield ForeignGroup(top, None)

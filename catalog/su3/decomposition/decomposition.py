@@ -31,6 +31,7 @@ from catalog.su3.verification.sparse_residuals import SparseResiduals, without_c
 from catalog.su3.verification.verify import (
     ORDER,
     UNIT,
+    WRONG,
     convention_in_words,
     convert,
     in_another_basis,
@@ -198,7 +199,7 @@ def decompose_input(parsed: ParsedInput, tolerance: float | None) -> Decompositi
         parsed = (rounded or parsed)._replace(labels=None)
         converted = convert(parsed, tolerance)
         residuals = SparseResiduals(converted.matrices)
-        of_arithmetic = _error_of_arithmetic(residuals, parsed.precision)
+        of_arithmetic = residuals.tolerance(parsed.precision)
         of_entries = tolerance or tolerance_of_entries(of_arithmetic, converted.roundings)
         is_orthonormal = residuals.hermitian_defect() <= of_entries
         try:
@@ -233,14 +234,6 @@ def decompose_input(parsed: ParsedInput, tolerance: float | None) -> Decompositi
     return Decomposition(change.terms, change.matrix, convention)
 
 
-def _error_of_arithmetic(residuals: SparseResiduals, precision: Precision) -> float:
-    """Return what `verify` would allow, with C₂ estimated from the lengths of the rows."""
-    squares = sum(abs(matrix).power(2).sum(axis=1) for matrix in residuals.matrices.values())
-    dim = len(residuals.diagonals["T3"])
-    casimir = min(float(np.max(squares)), dim)
-    return precision.tolerance(casimir, residuals.spread(casimir))
-
-
 def _try_change_of_basis(residuals: SparseResiduals, is_orthonormal: bool) -> Intertwiner | None:
     if residuals.not_finite:
         return None
@@ -260,8 +253,9 @@ def _require_representation(report: VerifyReport) -> None:
         return
     if report.failures[0].startswith((ORDER, UNIT)):
         raise _not_in_our_form(report.failures[0])
-    # The commutators say most, so they come first.
-    failures = sorted(without_size(report), key=lambda failure: not failure.startswith("["))
+    # One wrong matrix says all. Otherwise the commutators say most, so they come first.
+    failures = [f.removeprefix(WRONG) for f in report.failures if f.startswith(WRONG)]
+    failures = failures or sorted(without_size(report), key=lambda f: not f.startswith("["))
     named = "; ".join(failures[:_MOST_FAILURES_NAMED])
     if (more := len(failures) - _MOST_FAILURES_NAMED) > 0:
         named += f"; and {more} more, which verify and check list"

@@ -36,10 +36,12 @@ class GeneratorSet(NamedTuple):
     """Matrices by name, with what is known of their rounding.
 
     Unless a triplet comes with them, they are F1…F8, or T, U and V with Y or V3 allowed for U3.
+    `names` are the user's own for them, in the same order, if they have any.
     """
 
     matrices: dict[str, Any]
     roundings: RoundingBounds | None = None
+    names: tuple[str, ...] | None = None
 
 
 class ConvertedSet(NamedTuple):
@@ -148,7 +150,8 @@ def _converted_roundings(given: RoundingBounds, scale: complex, transposed: bool
     return converted
 
 
-def _convert(given: GeneratorSet, scale: complex, transposed: bool) -> ConvertedSet:
+def undo_convention(given: GeneratorSet, scale: complex, transposed: bool) -> ConvertedSet:
+    """Divide the matrices by `scale`, transpose them back if need be, and form T, U and V."""
     matrices = {
         name: (matrix.T.tocsr() if transposed else matrix) * (1 / scale)
         for name, matrix in given.matrices.items()
@@ -167,6 +170,13 @@ def _conventions_with(kappa: complex) -> list[tuple[complex, bool]]:
     ]
 
 
+def nearest_kappa(kappa: complex) -> complex | None:
+    """Round a fitted κ to that of a known convention, or return None if it is near none."""
+    for scale, transposed in _conventions_with(kappa):
+        return -scale if transposed else scale
+    return None
+
+
 @np.errstate(all="ignore")
 def in_our_convention(candidates: list[GeneratorSet], claim: Irrep | None) -> ConvertedSet:
     """Choose the candidate that fits the commutators best, and convert it to our convention.
@@ -178,11 +188,11 @@ def in_our_convention(candidates: list[GeneratorSet], claim: Irrep | None) -> Co
     misfit, kappa = fits[best]
     conventions = _conventions_with(kappa) if misfit < 0.1 else []
     if not conventions:
-        return _convert(candidates[best], 1, transposed=False)
-    first = _convert(candidates[best], *conventions[0])
+        return undo_convention(candidates[best], 1, transposed=False)
+    first = undo_convention(candidates[best], *conventions[0])
     # −iF, transposed, is iF of the conjugate irrep. Only a claim can tell them apart.
     if len(conventions) > 1 and claim is not None and irrep_by_casimirs(first.matrices) != claim:
-        second = _convert(candidates[best], *conventions[1])
+        second = undo_convention(candidates[best], *conventions[1])
         if irrep_by_casimirs(second.matrices) == claim:
             return second
     return first
@@ -217,14 +227,14 @@ class _Products(NamedTuple):
     commutators: Any
 
 
-def _test_vectors(dim: int) -> Floats:
+def probe_vectors(dim: int) -> Floats:
     """Return seeded columns: one, or several where one would be too few numbers to fit to."""
     return seeded_vectors(dim, 4 if dim < 100 else 1)
 
 
 def _products(matrices: Mapping[str, Any]) -> _Products:
     X = [matrices[name] for name in NAMES]
-    vectors = _test_vectors(X[0].shape[0])
+    vectors = probe_vectors(X[0].shape[0])
     once = np.array([(x @ vectors).ravel() for x in X])
     twice = np.array([[(x @ y.reshape(vectors.shape)).ravel() for y in once] for x in X])
     return _Products(vectors.ravel(), once, twice, twice - twice.swapaxes(0, 1))
@@ -240,7 +250,7 @@ def _misfit(products: _Products, constants: Any) -> float:
 def misfit_of_our_constants(matrices: Mapping[str, Any]) -> float:
     """Return how far T, U and V are from our commutators, relative to their size."""
     squares = np.zeros(2)
-    for found, ours in _commutators_on(matrices, _test_vectors(matrices["T3"].shape[0])):
+    for found, ours in _commutators_on(matrices, probe_vectors(matrices["T3"].shape[0])):
         squares += np.linalg.norm(found - ours) ** 2, np.linalg.norm(found) ** 2
     of_residuals, of_commutators = squares
     return float(np.sqrt(of_residuals / of_commutators))

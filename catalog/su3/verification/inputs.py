@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
@@ -153,7 +153,7 @@ def with_apparent_rounding(parsed: ParsedInput) -> ParsedInput | None:
     absolute, relative = apparent_rounding(first.matrices.values())
     if not absolute and not relative:
         return None
-    candidates = [_with_rounding(given, relative, absolute) for given in parsed.candidates]
+    candidates = [with_rounding(given, relative, absolute) for given in parsed.candidates]
     return parsed._replace(candidates=candidates)
 
 
@@ -199,7 +199,7 @@ def _with_other_variables(
     """Add the precision of the matrices' `types`, and what p, q and states say."""
     precision = Precision.of_types(types)
     if precision.relative > SINGLE:  # half precision is for storing, not for computing
-        candidates = [_with_rounding(given, precision.relative / 2) for given in candidates]
+        candidates = [with_rounding(given, precision.relative / 2) for given in candidates]
         precision = Precision(SINGLE)
     claim = labels = None
     warnings = []
@@ -229,19 +229,18 @@ def _find_candidates(variables: Variables, types: set[Any]) -> tuple[list[Genera
     if numbered := _numbered_names(variables):
         candidates = [_load_named(variables, F_NAMES, numbered, types)]
         if numbered[0] == _FIRST_UNNAMED:
-            candidates.append(
-                GeneratorSet(dict(zip(NAMES, candidates[0].matrices.values(), strict=True)))
-            )
+            candidates = _as_either_set(candidates[0].matrices.values())
         return candidates, f"{numbered[0]}…{numbered[-1]}"
     if (name := _stack_name(variables)) is not None:
-        candidates = [
-            GeneratorSet(dict(zip(ours, eight, strict=True)))
-            for eight in _unstacked(variables, name, types, count=8)
-            for ours in (F_NAMES, NAMES)
-        ]
-        return candidates, name
+        ways = _unstacked(variables, name, types, count=8)
+        return [given for eight in ways for given in _as_either_set(eight)], name
     lack = f"{' '.join(missing)} missing" if ladder.keys() - {"T3"} else "no generators found"
     raise NoMatricesError(f"{lack} among {listing(variables)}. {WHAT_WOULD_DO}")
+
+
+def _as_either_set(eight: Collection[Any]) -> list[GeneratorSet]:
+    """Read eight matrices that have no names as F1…F8, and as T, U and V."""
+    return [GeneratorSet(dict(zip(ours, eight, strict=True))) for ours in (F_NAMES, NAMES)]
 
 
 def _find_any_candidates(variables: Variables, types: set[Any]) -> tuple[list[GeneratorSet], str]:
@@ -380,7 +379,7 @@ def _load_named(
     variables: Variables, ours: Sequence[str], names: list[str], types: set[Any]
 ) -> GeneratorSet:
     matrices = _sparse_matrices((_load_matrix(variables, name) for name in names), names, types)
-    return GeneratorSet(dict(zip(ours, matrices, strict=True)))
+    return GeneratorSet(dict(zip(ours, matrices, strict=True)), names=tuple(names))
 
 
 def _load_matrix(variables: Variables, name: str) -> Any:
@@ -461,13 +460,13 @@ def _as_sparse(name: str, matrix: Any) -> csr_array:
     return sparse
 
 
-def _with_rounding(given: GeneratorSet, relative: float, absolute: float = 0) -> GeneratorSet:
+def with_rounding(given: GeneratorSet, relative: float, absolute: float = 0) -> GeneratorSet:
     """Attach to each matrix the bound that follows from these errors of its entries."""
     roundings = {
         name: RoundingBound((abs(matrix) * relative).power(2), absolute**2)
         for name, matrix in given.matrices.items()
     }
-    return GeneratorSet(given.matrices, roundings)
+    return given._replace(roundings=roundings)
 
 
 def _claimed_irrep(variables: Variables) -> Irrep:

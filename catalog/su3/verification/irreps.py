@@ -163,9 +163,10 @@ class _Checker:
         self._of_entries = tolerance_of_entries(tolerance, roundings)
         self._rounded = None
         if roundings:
-            from catalog.su3.verification.sparse_residuals import RoundedResiduals  # loads SciPy
+            from catalog.su3.verification import sparse_residuals  # loads SciPy
 
-            self._rounded = RoundedResiduals(residuals, roundings, tolerance)
+            sums = sparse_residuals.MatrixSums(residuals.matrices)
+            self._rounded = sparse_residuals.RoundedResiduals(sums, roundings, tolerance)
 
     def of_entries(self, error: float) -> Deviation:
         self.largest_error = max(self.largest_error, error)

@@ -3,17 +3,20 @@
 import functools
 import math
 import operator
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array, issparse
 
-from catalog.su3.arrays import Floats
+from catalog.su3.arrays import Floats, Ints
 from catalog.su3.matrices.operators import DIAGONAL, RAISING_OF
-from catalog.su3.verification.precision import Deviation, RoundingBounds
+from catalog.su3.verification.precision import Deviation, Precision, RoundingBounds
 from catalog.su3.verification.relations import Term
 from catalog.su3.verification.residuals import Residuals, largest
+
+# Like the terms of a `Relation`, but the coefficients may be any numbers.
+Summands = Sequence[tuple[Any, tuple[str, ...]]]
 
 _DENSE_FROM = 0.05  # of the entries nonzero; then BLAS is the faster by far
 _LARGEST_GROWTH = 1e6
@@ -41,6 +44,33 @@ def without_cancelled(total: Any, noise: Any) -> csr_array:
     return csr_array(entries)
 
 
+class MatrixSums:
+    """Evaluates sums of products of named CSR arrays, as dense arrays if that is faster."""
+
+    def __init__(self, matrices: Mapping[str, Any]) -> None:
+        self.matrices = matrices
+        self._dim = next(iter(matrices.values())).shape[0]
+        self._dense = any(map(is_dense, matrices.values()))
+        self._factors = {name: self.as_factor(matrix) for name, matrix in matrices.items()}
+
+    def as_factor(self, matrix: Any) -> Any:
+        """Convert a sparse matrix to the form in which these are multiplied."""
+        return matrix.toarray() if self._dense else matrix
+
+    def sum_of(self, terms: Summands, diagonal: Floats | None = None) -> Any:
+        """Add up the terms and a diagonal matrix."""
+
+        def with_diagonal(values: Floats) -> Any:
+            return self.as_factor(diags_array(values, format="csr"))
+
+        total = with_diagonal(np.zeros(self._dim) if diagonal is None else diagonal)
+        for factor, names in terms:
+            factors = [self._factors[name] for name in names] or [with_diagonal(np.ones(self._dim))]
+            number = float(factor.real) if not factor.imag else factor
+            total = total + number * functools.reduce(operator.matmul, factors)
+        return total
+
+
 class SparseResiduals(Residuals):
     """Residuals of eight matrices that are given by name, as CSR arrays of one size."""
 
@@ -59,29 +89,17 @@ class SparseResiduals(Residuals):
             form[f"{name} is diagonal"] = largest((given[name] - diags_array(diagonal)).data)
         not_finite = [name for name, matrix in given.items() if not np.isfinite(matrix.data).all()]
         super().__init__(given, diagonals, not_finite, form)
-        self._dim = len(diagonals["T3"])
-        self._dense = any(map(is_dense, given.values()))
-        self._factors = {name: self.as_factor(matrix) for name, matrix in given.items()}
-
-    def as_factor(self, matrix: Any) -> Any:
-        """Convert a sparse matrix to the form in which these are multiplied."""
-        return matrix.toarray() if self._dense else matrix
-
-    def sum_of(self, terms: tuple[Term, ...], diagonal: Floats | None = None) -> Any:
-        """Add up the terms and a diagonal matrix."""
-
-        def with_diagonal(values: Floats) -> Any:
-            return self.as_factor(diags_array(values, format="csr"))
-
-        total = with_diagonal(np.zeros(self._dim) if diagonal is None else diagonal)
-        for factor, names in terms:
-            factors = [self._factors[name] for name in names] or [with_diagonal(np.ones(self._dim))]
-            total = total + float(factor) * functools.reduce(operator.matmul, factors)
-        return total
+        self._sums = MatrixSums(given)
 
     def of_sum(self, terms: tuple[Term, ...], diagonal: Floats | None = None) -> float:
-        total = self.sum_of(terms, diagonal)
-        return largest(total.ravel() if self._dense else total.data)
+        total = self._sums.sum_of(terms, diagonal)
+        return largest(total.data if issparse(total) else total.ravel())
+
+    def tolerance(self, precision: Precision) -> float:
+        """Return what `verify` would allow, with C₂ estimated from the lengths of the rows."""
+        squares = sum(abs(matrix).power(2).sum(axis=1) for matrix in self.matrices.values())
+        casimir = min(float(np.max(squares)), len(self.diagonals["T3"]))
+        return precision.tolerance(casimir, self.spread(casimir))
 
     def spread(self, casimir: float) -> float:
         longest = max(int(np.diff(matrix.indptr).max()) for matrix in self.matrices.values())
@@ -108,28 +126,35 @@ class RoundedResiduals:
     matrix. Beyond that, `least` is allowed everywhere for the arithmetic.
     """
 
-    def __init__(self, residuals: Residuals, roundings: RoundingBounds, least: float) -> None:
-        if not isinstance(residuals, SparseResiduals):
-            residuals = SparseResiduals(residuals.matrices)
-        self._residuals = residuals
+    def __init__(self, sums: MatrixSums, roundings: RoundingBounds | None, least: float) -> None:
+        self._sums = sums
         self._least = least
+        roundings = roundings or {}
         self._everywhere = {name: rounding.everywhere for name, rounding in roundings.items()}
-        self._errors = {name: residuals.as_factor(r.squares) for name, r in roundings.items()}
-        self._sizes: Mapping[str, Any] = {
-            name: residuals.as_factor(abs(matrix).power(2))
-            for name, matrix in residuals.matrices.items()
+        self._errors = {name: sums.as_factor(r.squares) for name, r in roundings.items()}
+        self._sizes = {
+            name: sums.as_factor(abs(sums.matrices[name]).power(2)) for name in roundings
         }
 
-    def of_sum(self, terms: tuple[Term, ...], diagonal: Floats | None = None) -> Deviation:
-        """Return the worst entry of the sum of the terms and a diagonal matrix."""
-        total = coo_array(self._residuals.sum_of(terms, diagonal))
-        if not total.nnz:
-            return Deviation(0, self._least)
+    def entries(
+        self, terms: Summands, diagonal: Floats | None = None
+    ) -> tuple[Ints, Ints, Floats, Floats]:
+        """Return the rows, columns and sizes of the sum's nonzero entries, and what each may be."""
+        total = coo_array(self._sums.sum_of(terms, diagonal))
         squares = np.zeros(total.nnz)
-        for factor, names in terms:
-            squares += float(factor) ** 2 * self._squared_error(names, total.row, total.col)
+        if self._errors and total.nnz:
+            for factor, names in terms:
+                weight = float(abs(factor)) ** 2
+                squares += weight * self._squared_error(names, total.row, total.col)
         errors = np.nan_to_num(np.abs(total.data), nan=np.inf, posinf=np.inf)
         allowed = self._least + _MARGIN * np.sqrt(np.nan_to_num(squares, nan=0, posinf=0))
+        return total.row, total.col, errors, allowed
+
+    def of_sum(self, terms: Summands, diagonal: Floats | None = None) -> Deviation:
+        """Return the worst entry of the sum of the terms and a diagonal matrix."""
+        _, _, errors, allowed = self.entries(terms, diagonal)
+        if not errors.size:
+            return Deviation(0, self._least)
         failing = errors > allowed
         entry = np.argmax(np.where(failing, errors, 0) if failing.any() else errors)
         return Deviation(float(errors[entry]), float(allowed[entry]))

@@ -13,6 +13,8 @@ from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.irreps.parsing import as_irrep
 from catalog.su3.matrices.representation import Representation
 from catalog.su3.verification import couplings, identify, inputs
+from catalog.su3.verification.diagnosis import WrongMatrix, find_wrong_matrix
+from catalog.su3.verification.finding import finding_in_words
 from catalog.su3.verification.irreps import is_a_direct_sum, labels_of, verify_matrices
 from catalog.su3.verification.precision import apparent_rounding, checked_tolerance, worst
 from catalog.su3.verification.relations import COMMUTATORS
@@ -24,6 +26,7 @@ from catalog.su3.verification.triplet import parse_matrices, parse_triplet, thro
 ORDER = "order: "
 UNIT = "unit: "
 SHAPE = "shape: "
+WRONG = "wrong matrix: "
 
 # In another order our constants do not fit at all, and others fit far better. With one wrong
 # entry, none fit much better than ours.
@@ -53,6 +56,9 @@ def verify(
     Gell-Mann's λ, antihermitian generators, transposes and a basis that is not orthonormal pass
     too, and the report's `convention` says so. If your code needs our normalisation and hermitian
     matrices, require that `report.convention` is None as well as `report.ok`.
+
+    If seven of the matrices agree with each other and the eighth does not, the first failure names
+    that one and says what it should be. Its rows and columns count from 1.
 
     Parameters
     ----------
@@ -113,6 +119,10 @@ def verify(
     Irrep(p=1, q=1)
     >>> verify([2 * F for F in generate("3").F()]).convention
     "twice ours, as Gell-Mann's λ is twice F = λ/2"
+    >>> lam = 2 * generate("3", basis="gt").F(dense=True)
+    >>> lam[7] *= 3**0.5
+    >>> print(verify(lam).failures[0].split(". ")[0])
+    wrong matrix: λ8, the eighth matrix, is √3 times what it should be, so divide it by √3
     """
     tolerance = checked_tolerance(tolerance)
     for given in (matrices, triplet):
@@ -186,8 +196,30 @@ def verify_converted(
     tolerance: float | None,
     exact: bool = False,
 ) -> VerifyReport:
-    """Verify generators that are in our convention, and explain a wrong order or unit."""
-    report = verify_matrices(
+    """Verify generators that are in our convention, and explain why they fail, if they do."""
+    report = _verify_set(parsed, converted, tolerance, exact)
+    is_a_representation = report.terms is not None or is_a_direct_sum(report)
+    may_have_a_slip = not is_a_representation and not converted.by_triplet
+    if may_have_a_slip and (wrong := find_wrong_matrix(parsed, tolerance)):
+        return _report_of(wrong, parsed, tolerance)
+    failure = _order_failure(parsed, converted, report) or unit_failure(converted, report.terms)
+    if failure:
+        return replace(report, irrep=None, terms=None, failures=(failure,))
+    if is_a_representation:
+        report = _with_deviations(report, converted)
+    elif parsed.doubt_about_shape and report.irrep is None:
+        report = replace(report, failures=(SHAPE + parsed.doubt_about_shape, *report.failures))
+    convention = convention_in_words(converted, parsed.claim, report.terms, report.convention)
+    return replace(report, convention=convention)
+
+
+def _verify_set(
+    parsed: inputs.ParsedInput,
+    converted: identify.ConvertedSet,
+    tolerance: float | None,
+    exact: bool = False,
+) -> VerifyReport:
+    return verify_matrices(
         converted.matrices,
         parsed.claim,
         parsed.labels,
@@ -196,15 +228,28 @@ def verify_converted(
         precision=parsed.precision,
         roundings=converted.roundings,
     )
-    failure = _order_failure(parsed, converted, report) or unit_failure(converted, report.terms)
-    if failure:
-        return replace(report, irrep=None, terms=None, failures=(failure,))
-    if report.terms or is_a_direct_sum(report):
-        report = _with_deviations(report, converted)
-    elif parsed.doubt_about_shape and report.irrep is None:
-        report = replace(report, failures=(f"{SHAPE}{parsed.doubt_about_shape}", *report.failures))
-    convention = convention_in_words(converted, parsed.claim, report.terms, report.convention)
-    return replace(report, convention=convention)
+
+
+def _report_of(
+    wrong: WrongMatrix, parsed: inputs.ParsedInput, tolerance: float | None
+) -> VerifyReport:
+    """Make the report that names the wrong matrix first.
+
+    It may have hidden the convention, so the relations are checked anew in that of the other seven.
+    """
+    repaired = identify.GeneratorSet(wrong.given.matrices | {wrong.name: wrong.right})
+    fitted = identify.in_our_convention([repaired], parsed.claim)
+    converted = identify.undo_convention(wrong.given, fitted.scale, fitted.transposed)
+    report = _verify_set(parsed, converted, tolerance)
+    # A factor may be the user's own normalisation, for which a triplet is the remedy.
+    if wrong.factor and (order := _order_failure(parsed, converted, report, has_a_factor=True)):
+        report = replace(report, irrep=None, failures=(order,))
+    return replace(
+        report,
+        terms=None,
+        failures=(WRONG + finding_in_words(wrong), *report.failures),
+        convention=convention_in_words(converted, parsed.claim, None, None),
+    )
 
 
 def _with_deviations(report: VerifyReport, converted: identify.ConvertedSet) -> VerifyReport:
@@ -235,7 +280,10 @@ def convention_in_words(
 
 
 def _order_failure(
-    parsed: inputs.ParsedInput, converted: identify.ConvertedSet, report: VerifyReport
+    parsed: inputs.ParsedInput,
+    converted: identify.ConvertedSet,
+    report: VerifyReport,
+    has_a_factor: bool = False,
 ) -> str | None:
     """Return one failure to stand for all, if the matrices are su(3) in another order or basis.
 
@@ -250,7 +298,7 @@ def _order_failure(
     # Doubles that were rounded fail in any order, but the order is the first thing to mend.
     rounding = max(apparent_rounding(parsed.candidates[0].matrices.values()))
     tolerance = max(report.tolerance, _MISFIT_PER_ROUNDING * rounding)
-    return in_another_basis(parsed, converted, tolerance, trust_triplets=most_fail)
+    return in_another_basis(parsed, converted, tolerance, trust_triplets=most_fail or has_a_factor)
 
 
 def in_another_basis(

@@ -1,4 +1,5 @@
 import io
+import os
 import random
 import zipfile
 from pathlib import Path
@@ -18,6 +19,7 @@ from catalog import (
     export,
     generate,
 )
+from catalog.formats.check import readers
 from tests.support import ADJOINT, GELL_MANN, NAMES, REFERENCE, dense, file_of
 
 TEXT = (REFERENCE / "p1q2SU3TUV.dat").read_text()
@@ -248,3 +250,45 @@ def test_a_mat_file_cut_in_the_middle_of_a_variable_is_called_truncated():
     savemat("whole.mat", dense(generate(1, 1)))
     with pytest.raises(DamagedError, match="truncated"):
         checked(Path("whole.mat").read_bytes()[:2000], "x.mat")
+
+
+@pytest.mark.parametrize(
+    ("pair", "basis", "generators"),
+    [((1, 2), "paper", "TUV"), ((2, 2), "cartesian", "F"), ((0, 0), "paper", "F")],
+)
+def test_an_exported_h5_of_one_irrep_passes(pair, basis, generators):
+    export(generate(*pair, basis=basis), "x.h5", generators=generators)
+    assert verdict(check("x.h5")) == (True, Irrep(*pair), basis)
+
+
+def test_an_exported_h5_must_be_the_irrep_and_the_states_that_it_names():
+    export("15", "x.h5")
+    with h5py.File("x.h5", "r+") as file:
+        file.move("p2q1", "p1q2")
+        file["p1q2/states/sigma"][0] += 1
+    assert [failure.partition(":")[0] for failure in check("x.h5").failures] == [
+        "label T3 = sigma",
+        "highest weight",
+    ]
+
+
+def test_an_exported_h5_may_have_couplings_but_no_second_irrep(su3cat):
+    su3cat("export 8 --coupling 1x8 --generate -o one.h5")
+    su3cat("export 8 10 --generate -o two.h5")
+    su3cat("export --coupling 3x3 --generate -o none.h5")
+    assert verdict(check("one.h5")) == (True, Irrep(1, 1), "paper")
+    with pytest.raises(DamagedError, match=r"2 irreps \(p1q1, p3q0\).* su3cat export 3,0"):
+        check("two.h5")
+    with pytest.raises(DamagedError, match="only coefficients"):
+        check("none.h5")
+
+
+def end_the_process(variables):
+    os.abort()
+
+
+def test_a_file_whose_reader_crashes_is_named(monkeypatch):
+    export("8", "x.h5")
+    monkeypatch.setattr(readers, "find_generators", end_the_process)
+    with pytest.raises(DamagedError, match=r"x\.h5: it makes its reader crash or hang"):
+        check("x.h5")

@@ -256,10 +256,13 @@ def test_a_rounded_file_in_a_skew_basis_gives_that_warning_too():
 
 
 @pytest.mark.parametrize("slip", [1e-9, 0.001, 1, np.nan])
-def test_one_wrong_entry_is_an_error_that_names_a_relation(slip):
+def test_one_wrong_entry_is_an_error_that_names_it(slip):
     F = np.array([matrix.toarray() for matrix in MIXED])
     F[5, 3, 4] += slip
-    with pytest.raises(InputError, match=r"\[\w\w, \w\w\] = .*: off by|Up is not finite"):
+    with pytest.raises(InputError, match=r"F6, .* in row 4, column 5 should be 0"):
+        decompose(F)
+    F[0, 1, 2] += slip
+    with pytest.raises(InputError, match=r"\[\w\w, \w\w\] = .*: off by|Tp is not finite"):
         decompose(F)
 
 

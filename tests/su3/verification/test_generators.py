@@ -69,7 +69,7 @@ def test_one_wrong_entry_is_rejected_alike_by_both_methods(pair, name, k, change
     stored = as_stored(rep.irrep, matrices, rep.states)
     assert LayeredResiduals.of(stored) is not None
     assert not general.ok
-    assert failed(verify(stored)) == failed(general)
+    assert failed(verify(stored)) == [f for f in failed(general) if f != "wrong matrix"]
     assert verify(stored).max_error == pytest.approx(general.max_error, rel=1e-4)
 
 
@@ -128,7 +128,7 @@ def test_a_phase_on_one_matrix_breaks_exactly_the_equations_that_are_named():
         ).max()
         > 1e-12
     ]
-    assert failed(verify(matrices)) == false and len(false) == 5
+    assert failed(verify(matrices)) == ["wrong matrix", *false] and len(false) == 5
 
 
 def test_all_zero_matrices_are_only_the_singlet():

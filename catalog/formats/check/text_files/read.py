@@ -28,7 +28,6 @@ from catalog.formats.check.text_files.shape import (
     stray_in_words,
 )
 from catalog.su3.arrays import Complexes, Floats, Ints, starts_of
-from catalog.su3.verification.identify import GeneratorSet
 from catalog.su3.verification.inputs import Finder, NoMatricesError, ParsedInput, in_memory
 from catalog.su3.verification.precision import SINGLE, Precision, RoundingBound
 
@@ -176,8 +175,8 @@ def _find_with_roundings(
     # Read like the values, the errors get the same names in each candidate.
     errors = _find_by_titles(_eight(entries.positions, squares - everywhere, dim), titles_of, find)
     candidates = [
-        GeneratorSet(
-            given.matrices, {n: RoundingBound(m, everywhere) for n, m in error.matrices.items()}
+        given._replace(
+            roundings={n: RoundingBound(m, everywhere) for n, m in error.matrices.items()}
         )
         for given, error in zip(parsed.candidates, errors.candidates, strict=True)
     ]
@@ -188,9 +187,12 @@ def _find_by_titles(eight: list[csr_array], titles_of: _Titles, find: Finder) ->
     """Identify the matrices by their names, or else by their numbers or their order."""
     named = titles.names_in(titles_of)
     if named is None:
-        numbers = titles.numbers_in(titles_of) or range(8)
-        in_order = [eight[place] for place in np.argsort(numbers)]
-        return find(in_memory(in_order))._replace(variables="")
+        order = np.argsort(titles.numbers_in(titles_of) or range(8))
+        parsed = find(in_memory([eight[place] for place in order]))
+        words = titles.one_word_titles(titles_of)
+        names = tuple(words[place] for place in order) if words else None
+        candidates = [given._replace(names=names) for given in parsed.candidates]
+        return parsed._replace(candidates=candidates, variables="")
     if len(named) != 8:
         raise titles.unknown_set(named)
     try:

@@ -122,6 +122,12 @@ def _any_name(titles: Sequence[Title]) -> str | None:
     return titles[-1].plain if titles and _ONE_WORD.fullmatch(titles[-1].plain) else None
 
 
+def one_word_titles(above: Sequence[Sequence[Title]]) -> list[str] | None:
+    """Return the word above each matrix, such as "gm1", if each has one of its own."""
+    words = [word for word in map(_any_name, above) if word]
+    return words if len(set(words)) == len(above) else None
+
+
 def numbers_in(above: Sequence[Sequence[Title]]) -> list[int] | None:
     """Return the matrices' numbers if the titles count them, as "matrix 1" or "A(:,:,1)" do."""
     if not all(above):
@@ -137,9 +143,10 @@ def _completed(names: list[str | None]) -> list[str]:
     """Fill in missing names. Each given one must stand at its place in a usual order."""
     given = {place: name for place, name in enumerate(names) if name is not None}
     if all(ladder_name(name) == NAMES[place] for place, name in given.items()):
-        return list(NAMES)
+        return [name or ours for name, ours in zip(names, NAMES, strict=True)]
     if all(_NAME.fullmatch(name) and name[-1] == str(place + 1) for place, name in given.items()):
-        return [f"F{a}" for a in range(1, 9)]
+        prefix = next(iter(given.values()))[:-1]
+        return [f"{prefix}{a}" for a in range(1, 9)]
     raise unknown_set([name or "(none)" for name in names])
 
 

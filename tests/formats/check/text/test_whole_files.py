@@ -257,7 +257,7 @@ def test_a_dense_set_passes_when_rounded_and_fails_with_one_entry_off(seed, styl
     rows.flat[np.random.default_rng(seed).integers(rows.size)] += error
     np.savetxt("x.csv", rows, fmt=style)
     report = check("x.csv")
-    assert report.failures[0].startswith("[") and report.max_error > report.tolerance
+    assert "has one wrong entry" in report.failures[0] and report.max_error > report.tolerance
 
 
 def test_eight_decimals_are_allowed_single_precision_only_if_they_have_it():
@@ -284,10 +284,11 @@ def test_large_entries_with_few_digits_pass_and_excuse_no_small_one():
 
 
 def test_our_tables_are_said_to_hold_no_generators():
-    for table in (generate("8"), couple("3", "8")):
-        export(table, "x.csv", force=True)
+    export("8", "labels.csv", entries=False)
+    export(couple("3", "8"), "coupling.csv")
+    for name in ("labels.csv", "coupling.csv"):
         with pytest.raises(DamagedError, match=r"holds a table of p, q, .* and no generators"):
-            check("x.csv")
+            check(name)
 
 
 @pytest.mark.filterwarnings("error")
