@@ -100,9 +100,9 @@ class _Findings:
 
 def _listed_hashes(folder: Folder) -> tuple[dict[Entry, str] | None, list[str]]:
     """Return the hashes in SHA256SUMS, or None if there is no such file, and its faults."""
-    stand_in = folder.stand_in(CHECKSUMS)
-    if stand_in or folder.size_of(CHECKSUMS) is None:
-        return None, [stand_in or "it is missing"]
+    obstacle = folder.stand_in(CHECKSUMS)
+    if obstacle or folder.size_of(CHECKSUMS) is None:
+        return None, [obstacle or "it is missing"]
     hashes, unusable = entry_files.parse(folder.head(CHECKSUMS, entry_files.MAX_BYTES))
     entries = {name: entry_of(name) for name in hashes}
     faults = [f"line {number} is damaged" for number in unusable]
@@ -309,9 +309,9 @@ def _notes(folder: Folder, found: _Findings) -> Iterator[str]:
             f"The index does not list {in_ranges(found.unlisted)}, whose files are sound. "
             f"To have them listed, run: {folder.command('repair')}"
         )
-    stand_in = folder.stand_in(README)
-    if stand_in or not folder.head(README):
-        cause = stand_in or "it is missing"
+    obstacle = folder.stand_in(README)
+    if obstacle or not folder.head(README):
+        cause = obstacle or "it is missing"
         advice = f"To restore it, run: {folder.command('repair')}"
         yield f"{README}: {cause}. {folder.remedy if isinstance(folder, Archive) else advice}"
 

@@ -24,7 +24,7 @@ from catalog.store.entries import (
     irreps_among,
 )
 from catalog.store.folder import Folder
-from catalog.store.lock import ReadOnlyError, check_wait, locked
+from catalog.store.lock import ReadOnlyError, check_wait, is_free, locked
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 
 _HINT = "Ask for less, or choose another disk with -C"
@@ -235,13 +235,17 @@ def _extend(
         sizes = entry_files.stored(folder)
         records, missing = _plan(folder, requested, sizes)
         if not missing and requested <= records.keys():
-            is_unfinished = folder.is_unfinished() or sizes.keys() - records.keys()
-            if is_unfinished and not folder.is_removing():
-                # Finish for an interrupted build. One that is alive will do that itself.
+            if _lacks_only_its_last_step(folder, records, sizes):
                 with suppress(BusyError, ReadOnlyError):
                     return _write(folder, requested, runner, progress, wait=False)
             return records, missing
     return _write(folder, requested, runner, progress, wait)
+
+
+def _lacks_only_its_last_step(folder: Folder, records: Records, sizes: entry_files.Sizes) -> bool:
+    """Whether a build was killed when it had listed every file, so that only its marker is left."""
+    is_all_listed = sizes.keys() <= records.keys()
+    return folder.is_unfinished() and is_all_listed and is_free(folder)
 
 
 def _write(

@@ -30,7 +30,8 @@ from catalog.files import (
 from catalog.permissions import Permissions, let_owner_write
 
 NEWEST_FORMAT = 2
-IRREP_FORMAT = 1  # the first format version that has irreps, which their files give
+# The first format that has each kind of entry, which is the version that its files give.
+IRREP_FORMAT = 1
 COUPLING_FORMAT = 2
 
 INDEX = "index.sqlite"
@@ -48,7 +49,7 @@ APPLICATION_ID = int.from_bytes(b"SU3C", "big")
 _DEFAULT = "data/su3"
 _LONGEST_PATH = 475  # bytes: SQLite's 512, less a draft's name and room for "-journal"
 _ENTRY_FILE = re.compile(r"[a-z]+/\d{3}/(p\d{1,3}q\d{1,3}x?)+\.h5", re.ASCII)
-_LITTER = {".ds_store", "__macosx", "thumbs.db", "desktop.ini", ".directory", "lost+found"}
+_SYSTEM_FILES = {".ds_store", "__macosx", "thumbs.db", "desktop.ini", ".directory", "lost+found"}
 
 
 def irrep_file(p: int, q: int) -> str:
@@ -61,7 +62,7 @@ def coupling_file(p1: int, q1: int, p2: int, q2: int) -> str:
 
 def is_litter(name: str) -> bool:
     """Whether a file manager or file system, not a person, makes files of this name."""
-    return name.lower() in _LITTER or name.startswith("._")
+    return name.lower() in _SYSTEM_FILES or name.startswith("._")
 
 
 def _is_writers_file(name: str) -> bool:
@@ -139,7 +140,7 @@ class Folder:
 
     @property
     def remedy(self) -> str:
-        """What to do about damage here, as a sentence."""
+        """Say in a sentence what to do about damage here."""
         return f"Run: {self.command('repair')}"
 
     def damaged(self, file: str, cause: object) -> DamagedError:
@@ -193,9 +194,9 @@ class Folder:
     def stand_in(self, name: str) -> str | None:
         """Describe what is in a file's place, or its folder's, if not the file: a link, say."""
         with os_errors("read", self.shown / name, self):
-            return self._stand_in(name)
+            return self._obstacle(name)
 
-    def _stand_in(self, name: str) -> str | None:
+    def _obstacle(self, name: str) -> str | None:
         folders = Path(name).parents[:-1]  # the last is the catalog's own
         way_down = [(folder, folder.as_posix(), "folder") for folder in reversed(folders)]
         for part, subject, wanted in [*way_down, (Path(name), "it", "file")]:
@@ -215,7 +216,7 @@ class Folder:
             if path.is_dir() and not path.is_symlink():
                 path.rmdir()
         except OSError:
-            if (cause := self._stand_in(name)) is None:
+            if (cause := self._obstacle(name)) is None:
                 raise
             raise StorageError(
                 f"Cannot write {self.shown / name}: {cause}. "

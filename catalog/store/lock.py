@@ -103,6 +103,14 @@ def _claim_in(path: Path) -> bytes:
         return b""
 
 
+def _is_holder_alive(claim: bytes) -> bool | None:
+    """Tell what can be told without watching the claim, or else return None."""
+    if claim == _RELEASED:
+        return False
+    holder = _Holder.named_in(claim)
+    return holder.is_alive() if holder else None
+
+
 def _who(claim: bytes) -> str:
     holder = _Holder.named_in(claim)
     return f" (process {holder.pid} on {holder.machine.partition(' ')[0]})" if holder else ""
@@ -187,11 +195,8 @@ class _Contender:
         before = self._rivals.get(name)
         now = time.monotonic()
         since = before.since if before and before.sighting == sighting else now
-        holder = _Holder.named_in(sighting.claim)
-        is_alive = holder.is_alive() if holder else None
-        if sighting.claim == _RELEASED:
-            is_alive = False
-        elif is_alive is None and before is not None:
+        is_alive = _is_holder_alive(sighting.claim)
+        if is_alive is None and before is not None:
             if before.sighting != sighting:
                 is_alive = True
             elif now - since >= _SECONDS_UNTIL_DEAD:
@@ -269,6 +274,13 @@ def _clear_predecessors(folder: LockedFolder) -> None:
     for path in left:
         with suppress(OSError):
             path.unlink()
+
+
+def is_free(folder: Folder) -> bool:
+    """Whether the lock can be had at once: nobody has it, or its holder is known to be dead."""
+    with files.os_errors("read", folder):
+        sighting = _Sighting.of(folder.root / WRITER)
+    return sighting is None or _is_holder_alive(sighting.claim) is False
 
 
 def check_wait(wait: object) -> None:

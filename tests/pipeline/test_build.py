@@ -182,7 +182,7 @@ def test_a_failing_write_loses_nothing(folder, fingerprint_9, limit, jobs):
 def test_an_unindexed_file_is_checked_before_it_is_adopted(folder):
     (folder / "irreps/005").mkdir()
     (folder / file_of(5, 0)).write_bytes((folder / file_of(4, 0)).read_bytes())
-    assert build(folder, 4).built == (Irrep(5, 0),)
+    assert build(folder, irreps=["5,0"]).built == (Irrep(5, 0),)
     assert Catalog(folder)[5, 0] == generate(5, 0)
 
 

@@ -268,7 +268,7 @@ def test_what_a_killed_writer_of_any_release_has_left_stops_nobody(impatient, le
 
 
 def test_a_build_with_nothing_to_do_takes_no_lock(folder, never_watching):
-    (folder / ".writer").write_text("4242\nnode17\n")
+    kill_a_build("node17", folder)
     before = snapshot(folder), folder.stat().st_mtime_ns
     assert build(folder, 4).present == 15
     assert (snapshot(folder), folder.stat().st_mtime_ns) == before

@@ -13,7 +13,7 @@ pytestmark = posix
 
 OCTET = file_of(1, 1)
 POINTER = f"version https://git-lfs.github.com/spec/v1\noid sha256:{'0' * 64}\nsize 17000\n"
-STAND_INS = {
+OBSTACLES = {
     "link to gone, which leads nowhere": lambda path: path.symlink_to("gone"),
     "which leads nowhere": lambda path: path.symlink_to(path.name),
     "a folder": Path.mkdir,
@@ -23,11 +23,11 @@ STAND_INS = {
 }
 
 
-@pytest.mark.parametrize("words", STAND_INS)
+@pytest.mark.parametrize("words", OBSTACLES)
 @pytest.mark.parametrize("name", [OCTET, "index.sqlite", "SHA256SUMS"])
-def test_a_stand_in_is_named_and_mended(folder, built, name, words):
+def test_an_obstacle_is_named_and_mended(folder, built, name, words):
     (folder / name).unlink()
-    STAND_INS[words](folder / name)
+    OBSTACLES[words](folder / name)
     if name != "SHA256SUMS":
         with pytest.raises(DamagedError, match=words):
             Catalog(folder)["8"]
