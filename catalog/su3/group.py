@@ -139,16 +139,19 @@ def read_elements(U: ArrayLike, p: int, q: int) -> Elements:
     single precision are, are moved onto it.
     """
     # Converting a whole stack would take more memory than its characters do.
-    is_numeric = type(U) is np.ndarray and np.can_cast(U.dtype, np.complex128)
+    is_numeric = isinstance(U, np.ndarray) and np.can_cast(U.dtype, np.complex128)
     given = np.asarray(U) if is_numeric else finite_array(U, "U")
     if given.shape[-2:] != (3, 3):
         raise InputError(f"U has shape {given.shape}. Give a 3×3 matrix or a stack (..., 3, 3)")
     stack = given.reshape(-1, 3, 3)
-    chunks = (_checked(stack, span, given.shape[:-2], p, q) for span in _chunk_spans(len(stack)))
-    return Elements(given.shape[:-2], chunks)
+
+    def checked(span: slice) -> ElementChunk:
+        with np.errstate(over="ignore", invalid="ignore"):  # what overflows is refused
+            return _checked(stack, span, given.shape[:-2], p, q)
+
+    return Elements(given.shape[:-2], map(checked, _chunk_spans(len(stack))))
 
 
-@np.errstate(over="ignore", invalid="ignore")  # what overflows is refused
 def _checked(
     stack: NDArray[Any], span: slice, shape: tuple[int, ...], p: int, q: int
 ) -> ElementChunk:

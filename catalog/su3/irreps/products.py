@@ -64,7 +64,7 @@ def multiplicities(first: PairOfArrays, second: PairOfArrays, term: PairOfArrays
     return np.asarray(_multiplicity(first, second, term, least, most))
 
 
-def decompose(first: Pair, second: Pair) -> dict[Pair, int]:
+def terms_of_product(first: Pair, second: Pair) -> dict[Pair, int]:
     """Count each (p, q) in the product of two irreps."""
     reach = min(sum(first), sum(second))
     if reach > _MAX_SMALLER_LEVEL:
@@ -99,7 +99,7 @@ def _product(first: Mapping[Pair, int], second: Mapping[Pair, int]) -> Terms:
     total: Terms = defaultdict(int)
     for a, m in first.items():
         for b, n in second.items():
-            for term, count in decompose(a, b).items():
+            for term, count in terms_of_product(a, b).items():
                 total[term] += m * n * count
     return total
 
