@@ -20,9 +20,16 @@ from catalog.su3.verification.precision import (
     largest_rounding,
     worst,
 )
-from catalog.su3.verification.relations import COMMUTATORS, T_SQUARED, Term, casimir, prove
+from catalog.su3.verification.proof import prove
+from catalog.su3.verification.relations import COMMUTATORS, T_SQUARED, Term, casimir
 from catalog.su3.verification.report import VerifyReport
-from catalog.su3.verification.residuals import LayeredResiduals, Residuals, doubled_spins, largest
+from catalog.su3.verification.residuals import (
+    LayeredResiduals,
+    Residuals,
+    doubled_spins,
+    largest,
+    without_transposes,
+)
 
 _NEARLY_DIAGONAL = 1e-3  # enough to read the weights off; the equations use the whole matrices
 _LARGEST_DIAGONALISED = 3000
@@ -257,5 +264,5 @@ def _terms_of_sum(checker: _Checker, is_diagonal: bool) -> dict[Irrep, int] | No
 def _exact_failures(residuals: Residuals, irrep: Irrep) -> list[str]:
     if unlike_ours := [name for name, error in residuals.form.items() if error]:
         return [f"exact: the proof needs that {name}" for name in unlike_ours]
-    relations = (*COMMUTATORS, casimir(irrep.casimir2))
+    relations = (*without_transposes(COMMUTATORS), casimir(irrep.casimir2))
     return prove(residuals.matrices, doubled_spins(residuals.matrices), relations)

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -28,6 +28,16 @@ def largest(values: Floats) -> float:
 def _with_transposes(pair: tuple[str, ...]) -> tuple[frozenset[str], frozenset[str]]:
     """Return the two names of a commutator as a set, and those of their transposes."""
     return frozenset(pair), frozenset(_TRANSPOSE_OF.get(name, name) for name in pair)
+
+
+def without_transposes(commutators: Iterable[Relation]) -> list[Relation]:
+    """Drop each commutator that, for matrices in our form, is the transpose of an earlier one."""
+    kept: dict[frozenset[str], Relation] = {}
+    for relation in commutators:
+        own, transposed = _with_transposes(relation.pair)
+        if transposed not in kept:
+            kept[own] = relation
+    return list(kept.values())
 
 
 class Residuals(ABC):

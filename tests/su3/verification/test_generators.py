@@ -1,3 +1,4 @@
+from fractions import Fraction
 from functools import reduce
 
 import numpy as np
@@ -10,9 +11,11 @@ from scipy.sparse import csr_array
 from catalog import InputError, Irrep, Representation, generate, verify
 from catalog.su3.arrays import Csr, Labels
 from catalog.su3.matrices.representation import InMemory, shared_arrays
+from catalog.su3.verification import proof
 from catalog.su3.verification.irreps import verify_in_turn
-from catalog.su3.verification.relations import COMMUTATORS, casimir, prove
-from catalog.su3.verification.residuals import LayeredResiduals
+from catalog.su3.verification.proof import prove
+from catalog.su3.verification.relations import COMMUTATORS, Relation, casimir
+from catalog.su3.verification.residuals import LayeredResiduals, without_transposes
 from tests.support import NAMES, dense, irreps_up_to
 
 INDEPENDENT = ["Tp", "T3", "Up", "U3", "Vp"]
@@ -209,6 +212,38 @@ def test_the_proof_itself_rejects_a_wrong_radical(change):
     assert prove(rep, shared_arrays(rep).labels.two_s, [casimir(4)]) == [
         "exact: Casimir F·F = 4 fails in row 0"
     ]
+
+
+@pytest.mark.parametrize("int64_below", [2**63, 0], ids=["int64", "Python's integers"])
+@pytest.mark.parametrize("name", INDEPENDENT)
+def test_the_proof_fails_in_the_rows_in_which_floats_do(name, int64_below, monkeypatch):
+    monkeypatch.setattr(proof, "_INT64_BELOW", int64_below)
+    monkeypatch.setattr(proof, "_ROWS_AT_ONCE", 16)
+    rep = generate(2, 3)
+    matrices = changed(rep, name, lambda x: -2 * x, k=-3)
+    expected = []
+    for relation in COMMUTATORS:
+        total = sum(
+            float(c) * reduce(np.matmul, map(matrices.get, names)) for c, names in relation.terms
+        )
+        if (rows := np.flatnonzero(abs(total).max(axis=1) > 1e-9)).size:
+            expected.append(f"exact: {relation.name} fails in row {rows[0]}")
+    sparse = {name: csr_array(matrix) for name, matrix in matrices.items()}
+    assert prove(sparse, shared_arrays(rep).labels.two_s, COMMUTATORS) == expected != []
+
+
+def test_the_proof_takes_one_of_each_two_commutators_that_are_transposes():
+    swap = str.maketrans("pm", "mp")
+    kept = {frozenset(relation.pair) for relation in without_transposes(COMMUTATORS)}
+    transposes = {frozenset(name.translate(swap) for name in pair) for pair in kept}
+    assert (len(kept), len(kept | transposes)) == (16, 28)
+
+
+def test_a_product_too_large_for_64_bits_does_not_wrap_to_zero():
+    """With the denominators cleared, the square is a multiple of 2⁶⁴."""
+    X = csr_array([[2.0**13]])
+    square = Relation("X X = 0", ((Fraction(2**14), ("X", "X")),))
+    assert prove({"X": X}, np.array([2**11 - 1]), [square]) == ["exact: X X = 0 fails in row 0"]
 
 
 @pytest.mark.parametrize("pair", [(0, 1), (2, 5), (0, 7), (6, 11)])
