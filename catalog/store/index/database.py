@@ -24,6 +24,7 @@ from sqlalchemy import (
     Engine,
     Executable,
     NullPool,
+    Pool,
     QueuePool,
     create_engine,
     select,
@@ -42,6 +43,10 @@ ERRORS = (DBAPIError, sqlite3.Error, UnicodeDecodeError)
 _STEPS_PER_CHECK = 2**16  # of SQLite's virtual machine
 _PLAIN_TABLE = re.compile(r"CREATE TABLE\b(?!.*\bAS\b)", re.IGNORECASE | re.DOTALL)
 _OBJECTS = select(schema.sqlite_master)
+# Every `Reader` has this engine's dialect, and so can share the few queries that are compiled for
+# it. Compiling them anew would triple the time of a task that opens a catalog for one lookup.
+_SQLITE = create_engine("sqlite://")
+_COMPILED: dict[Any, Any] = {}
 
 T = TypeVar("T")
 
@@ -155,11 +160,14 @@ class Reader:
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        pool: dict[str, Any] = {"poolclass": QueuePool, "pool_size": 1, "max_overflow": -1}
+        creator: Any = partial(_connect_to, folder)
         if os.name == "nt":  # Windows cannot replace a file that is open
-            pool = {"poolclass": NullPool}
-        self._engine = create_engine("sqlite://", creator=partial(_connect_to, folder), **pool)
-        weakref.finalize(self, self._engine.pool.dispose)
+            pool: Pool = NullPool(creator)
+        else:
+            pool = QueuePool(creator, pool_size=1, max_overflow=-1)
+        options = {"compiled_cache": _COMPILED}
+        self._engine = Engine(pool, _SQLITE.dialect, _SQLITE.url, execution_options=options)
+        weakref.finalize(self, pool.dispose)
 
     def ask(self, question: Callable[[Connection], T]) -> T:
         """Call `question` with a connection. Any sign of a broken file becomes a `DamagedError`.
