@@ -126,4 +126,4 @@ def test_commands_for_an_absent_entry_work(visit, stored, tmp_path, monkeypatch)
         for line in visitor.search(text).text(".command").splitlines():
             assert run(shlex.split(line)[1:]) == 0, line
     written = {file.name for file in tmp_path.glob("p*")}
-    assert written == {"p3q3.h5", "p4q1.html", "p1q1-p2q1.h5", "p1q0-p2q0.html"}
+    assert written == {"p3q3.h5", "p4q1.html", "p1q1-p2q1.csv", "p1q0-p2q0.html"}

@@ -66,9 +66,11 @@ function adviceFor(availability, keys) {
     return [words, `su3cat build ${selection}`, makePage];
   }
   if (room === "file") {
-    const command = isIrrep ? `export ${keys[0]}` : `couple ${keys.join(" ")}`;
-    const words = "With su3-catalog installed, this computes them and writes them to a file:";
-    return [words, `su3cat ${command} --generate -o ${stem}.h5`];
+    // A product's .h5 would hold its whole coefficients, which are far more than its factors.
+    const command = isIrrep
+      ? `su3cat export ${keys[0]} --generate -o ${stem}.h5`
+      : `su3cat couple ${keys.join(" ")} --generate -o ${stem}.csv`;
+    return ["With su3-catalog installed, this computes them and writes them to a file:", command];
   }
   const words = "The product is very large. With su3-catalog installed, this lists its terms:";
   return [words, `su3cat product ${keys.join(" ")}`];
