@@ -95,7 +95,7 @@ def print_matrix(rep: Representation, name: str, exact: bool, everything: bool) 
             print_lines(grid)
             return
     entries = islice(_entry_texts(rep, name, exact), None if everything else _MOST_ENTRIES)
-    print_lines(table_lines(_listing(rep, entries)))
+    print_lines(table_lines(_entry_table(rep, entries)))
     if not everything and count > _MOST_ENTRIES:
         # On stdout, so that a saved listing does not pass for the whole matrix.
         print(f"... cut after {_MOST_ENTRIES} of {count:,} entries. For all, add --all or --json")
@@ -133,7 +133,7 @@ def _entry_texts(rep: Representation, name: str, exact: bool) -> Iterator[tuple[
             yield i, j, f"{value.imag:.6g}i" if value.imag else f"{value.real:.6g}"
 
 
-def _listing(
+def _entry_table(
     rep: Representation, entries: Iterable[tuple[int, int, str]]
 ) -> Iterator[tuple[object, ...]]:
     """Yield a header, and each entry with the labels of its two states, if they have any."""

@@ -66,7 +66,7 @@ _ANY_FILE_BYTES = 2**18  # every entry allows a file of this size
 # An index is at most a few times as large as the files that it lists, and mostly far smaller.
 _ANY_INDEX_BYTES = 2**20
 _INDEX_BYTES_PER_FILE_BYTE = 16
-_LISTINGS_CACHED = 4
+_DIRECTORIES_CACHED = 4
 
 _IS_ENCRYPTED = "encrypted"
 _IS_COMPRESSED_OTHERWISE = "compressed by another method than deflate"
@@ -91,7 +91,7 @@ class _CurrentFile(threading.local):
         return getattr(self.file, name)
 
 
-class _Listing(NamedTuple):
+class _ZipDirectory(NamedTuple):
     """An open zip, and the files of the catalog in it, by their paths inside that catalog."""
 
     zip_file: zipfile.ZipFile
@@ -116,9 +116,9 @@ class _IndexCopy:
     def __fspath__(self) -> str:
         return str(self.path)
 
-    def serves(self, listing: _Listing) -> bool:
+    def serves(self, directory: _ZipDirectory) -> bool:
         is_there = os.path.exists(self)  # noqa: PTH110 - never raises
-        return is_there and self.identity == listing.identity
+        return is_there and self.identity == directory.identity
 
 
 # The copies that this process has, by the identities of their zips.
@@ -174,12 +174,12 @@ class Archive(Folder):
 
     def sizes(self) -> dict[str, int]:
         """Return the size of every file."""
-        with self._opened() as listing:
-            return {name: member.file_size for name, member in listing.members.items()}
+        with self._opened() as directory:
+            return {name: member.file_size for name, member in directory.members.items()}
 
     def size_of(self, name: str) -> int | None:
-        with self._opened() as listing:
-            return listing.members[name].file_size if name in listing.members else None
+        with self._opened() as directory:
+            return directory.members[name].file_size if name in directory.members else None
 
     def head(self, name: str, size: int = 100) -> bytes:
         try:
@@ -200,8 +200,8 @@ class Archive(Folder):
         return False  # no writer is ever at work in an archive
 
     def is_catalog(self) -> bool:
-        with self._opened() as listing:
-            return bool(listing.members)
+        with self._opened() as directory:
+            return bool(directory.members)
 
     def require_catalog(self) -> None:
         if not self.is_catalog():
@@ -217,12 +217,12 @@ class Archive(Folder):
         one copy, and another only if the zip was replaced or the copy is gone.
         """
         held = self._index_copy
-        with self._opened() as listing:
-            if held is not None and held.serves(listing):
+        with self._opened() as directory:
+            if held is not None and held.serves(directory):
                 return held
-            copy = _index_copies.get(listing.identity)
-            if copy is None or not copy.serves(listing):
-                copy = _index_copies[listing.identity] = _copy_index(listing)
+            copy = _index_copies.get(directory.identity)
+            if copy is None or not copy.serves(directory):
+                copy = _index_copies[directory.identity] = _copy_index(directory)
         if held is not None and held.owner != os.getpid():
             _copies_for_tasks[self.root] = copy
         self._index_copy = copy
@@ -234,13 +234,13 @@ class Archive(Folder):
 
     def read(self, name: str, size: int) -> bytes:
         """Read up to `size` bytes of a file; none if there is no such file."""
-        with self._opened() as listing:
-            if name not in listing.members:
+        with self._opened() as directory:
+            if name not in directory.members:
                 return b""
-            return b"".join(_chunks(listing.zip_file, listing.members[name], size))
+            return b"".join(_member_chunks(directory.zip_file, directory.members[name], size))
 
     @contextmanager
-    def _opened(self) -> Iterator[_Listing]:
+    def _opened(self) -> Iterator[_ZipDirectory]:
         with files.os_errors("read", self):
             try:
                 file = self.root.open("rb")
@@ -250,21 +250,23 @@ class Archive(Folder):
                 status = os.fstat(file.fileno())
                 times = status.st_mtime_ns, status.st_ctime_ns
                 identity = self.root, status.st_ino, status.st_size, times
-                listing = _listing_of(identity, file, self.shown)
-                listing.current.file = file
-                yield listing
+                directory = _read_zip_directory(identity, file, self.shown)
+                directory.current.file = file
+                yield directory
 
 
-def _copy_index(listing: _Listing) -> _IndexCopy:
+def _copy_index(directory: _ZipDirectory) -> _IndexCopy:
     """Copy a zip's index to the temporary folder. A `DamagedError` gives the cause alone."""
-    if INDEX not in listing.members:
+    if INDEX not in directory.members:
         raise DamagedError("it is missing")
-    member = listing.members[INDEX]
-    if member.file_size > listing.largest_index:
+    member = directory.members[INDEX]
+    if member.file_size > directory.largest_index:
         size = format_size(member.file_size)
         raise DamagedError(f"with {size} it is larger than the files beside it allow")
     try:
-        return _temporary_copy(_chunks(listing.zip_file, member, member.file_size), listing)
+        return _temporary_copy(
+            _member_chunks(directory.zip_file, member, member.file_size), directory
+        )
     except UnreadableMemberError as error:
         raise DamagedError(f"it is {error.state}") from error
     except OSError as error:
@@ -274,11 +276,11 @@ def _copy_index(listing: _Listing) -> _IndexCopy:
         ) from error
 
 
-def _temporary_copy(chunks: Iterable[bytes], listing: _Listing) -> _IndexCopy:
+def _temporary_copy(chunks: Iterable[bytes], directory: _ZipDirectory) -> _IndexCopy:
     folder = Path(tempfile.gettempdir())
     files.clear_abandoned(folder)  # the copies of killed processes
     with files.temporary_in(folder) as unused:
-        copy = _IndexCopy(unused, listing.identity, os.getpid())
+        copy = _IndexCopy(unused, directory.identity, os.getpid())
     copy.path.touch(0o600, exist_ok=False)
     # Unlike `weakref.finalize`, this runs when a pool's worker ends too, and never in a fork.
     delete = Finalize(copy, _delete, (copy.path,), exitpriority=0)
@@ -297,7 +299,9 @@ def _delete(path: Path) -> None:
         path.unlink()
 
 
-def _chunks(zip_file: zipfile.ZipFile, member: zipfile.ZipInfo, size: int) -> Iterator[bytes]:
+def _member_chunks(
+    zip_file: zipfile.ZipFile, member: zipfile.ZipInfo, size: int
+) -> Iterator[bytes]:
     """Yield the first `size` bytes of a member. Its checksum is tested when its end is reached."""
     if member.flag_bits & _ENCRYPTED:
         raise UnreadableMemberError(_IS_ENCRYPTED, _BY_ANOTHER_TOOL)
@@ -339,9 +343,9 @@ def refusal_of(path: Path, cause: str, advice: str = PACK_AGAIN) -> DamagedError
 
 # A fork may have caught another thread with the lock of a `ZipFile`, so a child makes its own.
 @cached(
-    LRUCache(_LISTINGS_CACHED), key=lambda identity, *_: (identity, os.getpid()), lock=CACHE_LOCK
+    LRUCache(_DIRECTORIES_CACHED), key=lambda identity, *_: (identity, os.getpid()), lock=CACHE_LOCK
 )
-def _listing_of(identity: object, file: IO[bytes], path: Path) -> _Listing:
+def _read_zip_directory(identity: object, file: IO[bytes], path: Path) -> _ZipDirectory:
     """Read the list of a zip's members, and refuse names and sizes that no catalog has."""
     current = _CurrentFile()
     current.file = file
@@ -362,7 +366,7 @@ def _listing_of(identity: object, file: IO[bytes], path: Path) -> _Listing:
     _require_sound_headers(zip_file, looked_up, path)
     stored = min(stored, os.fstat(file.fileno()).st_size)  # whatever the members claim
     largest_index = _ANY_INDEX_BYTES + _INDEX_BYTES_PER_FILE_BYTE * stored
-    return _Listing(zip_file, current, members, largest_index, identity)
+    return _ZipDirectory(zip_file, current, members, largest_index, identity)
 
 
 def _require_sound_headers(
@@ -401,7 +405,7 @@ def _format_version(zip_file: zipfile.ZipFile) -> int | None:
     for member in zip_file.infolist():
         if member.filename.endswith(INDEX) and _file_name(member.filename) == INDEX:
             with suppress(UnreadableMemberError):
-                return index_version(b"".join(_chunks(zip_file, member, 100)))
+                return index_version(b"".join(_member_chunks(zip_file, member, 100)))
     return None
 
 
