@@ -131,6 +131,13 @@ def test_escape_sequences_in_a_files_names_are_spelled_out(su3cat):
     for name, status in (("found", 0), ("lacking", 1)):
         result = su3cat(f"check {name}.npz", status)
         assert "\x1b" not in result.out + result.err and r"\x1b[2Jgens" in result.err
+    for name, F in (("x", SEXTET), ("quark", GELL_MANN / 2)):
+        numbered = {f"\x1b[2J{a}": matrix for a, matrix in enumerate(F, 1)}
+        np.savez(f"{name}.npz", **numbered, **{"\x1b[Hextra": F[0] + (name == "x") * F[1]})
+    np.savez("slip.npz", **numbered | {"\x1b[2J5": GELL_MANN[4]})
+    for command in ("check slip.npz", "check x.npz --triplet quark.npz"):
+        printed = su3cat(command, 1).out
+        assert "\x1b" not in printed and r"\x1b[" in printed
     assert check("found.npz").variables == r"\x1b[2Jgens"
     with pytest.raises(DamagedError, match=r"\\x1b"):
         check("lacking.npz")

@@ -85,7 +85,8 @@ def check(
     """Verify the generators in a file as `verify` does, name the irrep, and compare with ours.
 
     If the file has the variables `p` and `q`, the matrices must be that irrep. If it has `states`,
-    those must label their rows.
+    those must label their rows. If one wrong matrix explains the failures, the first of them names
+    it as the file does, and says what it should be.
 
     Parameters
     ----------
@@ -179,17 +180,15 @@ def _check_input(parsed: ParsedInput, tolerance: float | None) -> CheckReport:
     if not report.ok or report.irrep is None:
         return CheckReport(**vars(report), variables=parsed.variables)
     roundings = converted.roundings if tolerance is None else None
-    equal = _equal_to_ours(
-        converted, report.irrep, tolerance_of_entries(report.tolerance, roundings)
-    )
-    match: Match
-    if equal is not None:
+    of_entries = tolerance_of_entries(report.tolerance, roundings)
+    match: Match = "other"
+    difference = None
+    if equal := _equal_to_ours(converted, report.irrep, of_entries):
         match, difference = equal
-    else:
-        match = (
-            "reordered" if _has_our_states(parsed, converted, report.irrep, tolerance) else "other"
-        )
-        difference = None
+    elif _has_diagonal_t3(converted, of_entries) and _has_our_states(
+        parsed, converted, report.irrep, tolerance
+    ):
+        match = "reordered"
     was_converted = converted.by_triplet or bool(converted.differences)
     return CheckReport(
         **vars(report),
@@ -212,6 +211,12 @@ def _equal_to_ours(
         if difference <= tolerance:
             return basis, difference
     return None
+
+
+def _has_diagonal_t3(converted: ConvertedSet, tolerance: float) -> bool:
+    """Tell whether T3 is diagonal, which spares a dense basis the costly `_has_our_states`."""
+    entries = converted.matrices["T3"].tocoo()
+    return largest(entries.data[entries.row != entries.col]) <= tolerance
 
 
 def _has_our_states(

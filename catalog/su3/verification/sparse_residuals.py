@@ -19,6 +19,7 @@ from catalog.su3.verification.residuals import Residuals, largest
 Summands = Sequence[tuple[Any, tuple[str, ...]]]
 
 _DENSE_FROM = 0.05  # of the entries nonzero; then BLAS is the faster by far
+_DENSE_UP_TO = 40  # rows; SciPy takes longer to set up a sparse product than BLAS takes for these
 _LARGEST_GROWTH = 1e6
 _LARGEST_LOSS_IN_INVERSE = 8
 # This many times the root of the squared roundings is the worst case of up to 25 terms, and over
@@ -50,7 +51,7 @@ class MatrixSums:
     def __init__(self, matrices: Mapping[str, Any]) -> None:
         self.matrices = matrices
         self._dim = next(iter(matrices.values())).shape[0]
-        self._dense = any(map(is_dense, matrices.values()))
+        self._dense = self._dim <= _DENSE_UP_TO or any(map(is_dense, matrices.values()))
         self._factors = {name: self.as_factor(matrix) for name, matrix in matrices.items()}
 
     def as_factor(self, matrix: Any) -> Any:
@@ -61,7 +62,7 @@ class MatrixSums:
         """Add up the terms and a diagonal matrix."""
 
         def with_diagonal(values: Floats) -> Any:
-            return self.as_factor(diags_array(values, format="csr"))
+            return np.diag(values) if self._dense else diags_array(values, format="csr")
 
         total = with_diagonal(np.zeros(self._dim) if diagonal is None else diagonal)
         for factor, names in terms:

@@ -30,6 +30,7 @@ from catalog.su3.verification.inputs import (
 from catalog.su3.verification.precision import SINGLE, Deviation, RoundingBound, apparent_rounding
 from catalog.su3.verification.residuals import largest
 from catalog.su3.verification.sparse_residuals import is_dense, without_cancelled
+from catalog.text import printable
 
 # Our triplet, with the rows up, down and strange.
 _E = np.eye(9).reshape(3, 3, 3, 3)  # _E[i, j] has a 1 in row i and column j
@@ -152,7 +153,7 @@ def _pairings(
     if both_named:  # the names differ, so only matrices that are numbered can be paired
         pairs = [(X, t) for X, t in pairs if not is_named(X) and not is_named(t)]
     if not pairs:
-        theirs, its = (" ".join(named.matrices) for named in both_named[0])
+        theirs, its = (printable(" ".join(named.matrices)) for named in both_named[0])
         raise TripletError(
             f"The generators are named {theirs}, but the triplet's matrices {its}. Give both the "
             "same names, or give the triplet as one list or array in the generators' order"
@@ -179,7 +180,9 @@ def _elements(
     ):
         t = t.toarray()[np.ix_(rows, rows)]
         if not np.isfinite(t).all():
-            raise TripletError(f"The triplet is not finite: its {name} holds a NaN or infinity")
+            raise TripletError(
+                f"The triplet is not finite: its {printable(name)} holds a NaN or infinity"
+            )
         scale = math.hypot(*np.abs(t).ravel()) or 1.0
         t = t / scale
         t_rounding = (
@@ -187,7 +190,7 @@ def _elements(
         )
         # Whoever typed the triplet with few digits has typed the generators so too.
         X_rounding = _rounding(given, name, by_digits=any(t_roundings))
-        elements[name] = _Element(
+        elements[printable(name)] = _Element(
             t,
             t_rounding + _EPSILONS * triplet.precision.relative,
             X / scale,
