@@ -1,4 +1,4 @@
-"""The verdict of `check`, as text and as JSON."""
+"""The verdict of `check`, as text and as JSON, and that of `decompose` as HTML."""
 
 import math
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from catalog.display.json import irrep_json
 from catalog.su3.verification.identify import sum_in_words
 from catalog.su3.verification.irreps import is_a_direct_sum
 from catalog.su3.verification.verify import ORDER
+from catalog.text import counted, html_table
 
 if TYPE_CHECKING:
     from catalog import CheckReport
@@ -71,3 +72,8 @@ def verdict_json(report: "CheckReport") -> dict[str, object]:
         "max_error": report.max_error if math.isfinite(report.max_error) else None,
         "output": report.output and str(report.output),
     }
+
+
+def decomposition_html(dim: int, terms: str, convention: str | None) -> str:
+    rows = {"terms": terms, "convention": convention or "ours"}
+    return html_table(f"Decomposition of {counted(dim, 'state')}", rows)

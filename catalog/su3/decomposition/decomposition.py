@@ -39,7 +39,7 @@ from catalog.su3.verification.verify import (
     verify_converted,
 )
 from catalog.su3.verification.weight_spaces import NoWeightsError
-from catalog.text import counted, html_table
+from catalog.text import counted
 
 _MOST_NAMED = 12
 # The misfit of C sums a whole row's errors, and a commutator's residual is one entry.
@@ -155,8 +155,9 @@ class Decomposition:
         return f"<{text}>"
 
     def _repr_html_(self) -> str:
-        rows = {"terms": self._in_words(), "convention": self.convention or "ours"}
-        return html_table(f"Decomposition of {counted(self._in_gt.shape[0], 'state')}", rows)
+        from catalog.display.verdicts import decomposition_html
+
+        return decomposition_html(self._in_gt.shape[0], self._in_words(), self.convention)
 
     def _in_words(self) -> str:
         terms = [sum_in_words({irrep: count}) for irrep, count in self._multiplicities.items()]

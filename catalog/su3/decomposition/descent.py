@@ -23,7 +23,7 @@ from scipy.linalg import qr, solve_triangular
 from scipy.sparse import block_diag, csr_array, diags_array, identity, kron
 
 from catalog.su3.arrays import Floats, Ints, ranges, starts_of
-from catalog.su3.decomposition.parts import Subrepresentation, parts_of
+from catalog.su3.decomposition.parts import Subrepresentation, split_into_parts
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.generators import generate
 from catalog.su3.matrices.operators import DIAGONAL, RAISING_OF
@@ -55,7 +55,7 @@ class Intertwiner(NamedTuple):
 def change_of_basis(matrices: Mapping[str, csr_array], is_orthonormal: bool) -> Intertwiner:
     """Find C for T, U and V in our convention. For no representation, its error is large."""
     dim = matrices["T3"].shape[0]
-    parts = parts_of(matrices, is_orthonormal)
+    parts = split_into_parts(matrices, is_orthonormal)
     sums = _DirectSums()
     solved = [_Descent(part, sums, dim).solve() for part in parts]
     terms, columns = _column_order(parts, solved)

@@ -34,7 +34,9 @@ class Subrepresentation(NamedTuple):
     terms: dict[Irrep, int]
 
 
-def parts_of(matrices: Mapping[str, csr_array], is_orthonormal: bool) -> list[Subrepresentation]:
+def split_into_parts(
+    matrices: Mapping[str, csr_array], is_orthonormal: bool
+) -> list[Subrepresentation]:
     """Split T, U and V into parts, with their weights and terms. Refuse what is too large."""
     part_of = _assign_parts(linked_sets(*matrices.values()))
     _estimate(matrices, part_of, is_orthonormal)

@@ -141,7 +141,7 @@ def by_position(matrices: Iterable[Any]) -> GeneratorSet:
     return GeneratorSet({f"matrix {n}": matrix for n, matrix in enumerate(matrices, 1)})
 
 
-def is_named(given: GeneratorSet) -> bool:
+def has_names(given: GeneratorSet) -> bool:
     return "matrix 1" not in given.matrices
 
 

@@ -40,10 +40,10 @@ SKEW = "in a basis that is not orthonormal, so the Fᵃ are not hermitian"
 
 def verify_representation(rep: Representation, exact: bool = False) -> VerifyReport:
     """Verify a representation against its own irrep and labels."""
-    return verify_matrices(rep, rep.irrep, labels_of(rep), exact=exact)
+    return verify_matrices(rep, rep.irrep, own_labels(rep), exact=exact)
 
 
-def labels_of(rep: Representation) -> Labels | None:
+def own_labels(rep: Representation) -> Labels | None:
     """Return the labels of the rows, unless they have none, as in the Cartesian octet."""
     arrays = shared_arrays(rep)
     return arrays.labels if arrays.has_labels else None
@@ -250,7 +250,9 @@ def _terms_of_sum(checker: _Checker, is_diagonal: bool) -> dict[Irrep, int] | No
     t3, u3 = (checker.residuals.matrices[name] for name in DIAGONAL)
     try:
         if is_diagonal:
-            twice = [weight_spaces.doubled(matrix.diagonal(), t3.shape[0]) for matrix in (t3, u3)]
+            twice = [
+                weight_spaces.rounded_weights(matrix.diagonal(), t3.shape[0]) for matrix in (t3, u3)
+            ]
             return weight_spaces.terms_with(np.stack(twice, axis=1))
         block_of = weight_spaces.linked_sets(t3, u3)
         if np.bincount(block_of).max() > _LARGEST_DIAGONALISED:

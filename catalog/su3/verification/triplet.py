@@ -24,8 +24,8 @@ from catalog.su3.verification.inputs import (
     ParsedInput,
     by_position,
     find_in_any_basis,
+    has_names,
     in_memory,
-    is_named,
 )
 from catalog.su3.verification.precision import SINGLE, Deviation, RoundingBound, apparent_rounding
 from catalog.su3.verification.residuals import largest
@@ -139,7 +139,7 @@ def _pairings(
             "uses for a quark"
         )
     pairs = list(product(generators, quarks))
-    both_named = [(X, t) for X, t in pairs if is_named(X) and is_named(t)]
+    both_named = [(X, t) for X, t in pairs if has_names(X) and has_names(t)]
     if same_names := [(X, t) for X, t in both_named if X.matrices.keys() == t.matrices.keys()]:
         X, t = same_names[0]
         return [(X, t._replace(matrices={name: t.matrices[name] for name in X.matrices}))]
@@ -151,7 +151,7 @@ def _pairings(
             "the same order"
         )
     if both_named:  # the names differ, so only matrices that are numbered can be paired
-        pairs = [(X, t) for X, t in pairs if not is_named(X) and not is_named(t)]
+        pairs = [(X, t) for X, t in pairs if not has_names(X) and not has_names(t)]
     if not pairs:
         theirs, its = (printable(" ".join(named.matrices)) for named in both_named[0])
         raise TripletError(

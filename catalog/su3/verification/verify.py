@@ -15,7 +15,7 @@ from catalog.su3.matrices.representation import Representation
 from catalog.su3.verification import couplings, identify, inputs
 from catalog.su3.verification.diagnosis import WrongMatrix, find_wrong_matrix
 from catalog.su3.verification.finding import finding_in_words
-from catalog.su3.verification.irreps import is_a_direct_sum, labels_of, verify_matrices
+from catalog.su3.verification.irreps import is_a_direct_sum, own_labels, verify_matrices
 from catalog.su3.verification.precision import apparent_rounding, checked_tolerance, worst
 from catalog.su3.verification.relations import COMMUTATORS
 from catalog.su3.verification.report import VerifyReport
@@ -154,9 +154,9 @@ def _verify_ours(
     rep: Representation, claim: Irrep, labels: Labels | None, exact: bool, tolerance: float | None
 ) -> VerifyReport:
     """Verify a `Representation`. The proof needs labelled rows, so it may have to use "gt"."""
-    own_labels = labels_of(rep)
-    if own_labels is not None or not exact:
-        return verify_matrices(rep, claim, labels or own_labels, exact=exact, tolerance=tolerance)
+    its_labels = own_labels(rep)
+    if its_labels is not None or not exact:
+        return verify_matrices(rep, claim, labels or its_labels, exact=exact, tolerance=tolerance)
     report = verify_matrices(rep, claim, labels, tolerance=tolerance)
     if not report.ok:
         return report

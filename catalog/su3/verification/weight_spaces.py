@@ -48,7 +48,7 @@ def linked_sets(*matrices: csr_array) -> Ints:
     return np.asarray(set_of, np.int64)
 
 
-def doubled(eigenvalues: Any, dim: int) -> Ints:
+def rounded_weights(eigenvalues: Any, dim: int) -> Ints:
     """Round twice the eigenvalues of T3 or U3 to integers. Spin s needs over 2s² states."""
     twice = np.rint(2 * eigenvalues.real)
     is_half_integer = np.abs(2 * eigenvalues - twice) < 0.25
@@ -72,13 +72,13 @@ def _eigenspaces(matrix: Any, is_hermitian: bool, dim: int) -> Iterator[tuple[in
     """Yield twice each eigenvalue of a dense block, and an orthonormal basis of its space."""
     if is_hermitian:
         eigenvalues, vectors = np.linalg.eigh((matrix + matrix.conj().T) / 2)
-        twice = doubled(eigenvalues, dim)
+        twice = rounded_weights(eigenvalues, dim)
         for value in np.unique(twice).tolist():
             yield value, vectors[:, twice == value]
         return
     # The eigenvectors that `eig` gives for a repeated eigenvalue may be nearly parallel.
     eigenvalues = np.linalg.eigvals(matrix)
-    twice = doubled(eigenvalues, dim)
+    twice = rounded_weights(eigenvalues, dim)
     shift, steps = _shift_and_steps(np.abs(eigenvalues - twice / 2).max())
     for value, count in Counter(twice.tolist()).items():
         factors = lu_factor(matrix - (value / 2 + shift) * np.eye(len(matrix)))
@@ -110,7 +110,9 @@ def weight_basis(t3: csr_array, u3: csr_array, block_of: Ints, is_hermitian: boo
     is_alone = sizes[block_of[by_block]] == 1
     alone = by_block[is_alone]
     mixed = np.split(by_block[~is_alone], sizes[sizes > 1].cumsum())[:-1]
-    weights = [np.stack([doubled(matrix.diagonal()[alone], dim) for matrix in (t3, u3)], axis=1)]
+    weights = [
+        np.stack([rounded_weights(matrix.diagonal()[alone], dim) for matrix in (t3, u3)], axis=1)
+    ]
     vectors = [csr_array(identity(len(alone)))] if len(alone) else []
     inverses = list(vectors)
     for rows in mixed:
@@ -148,7 +150,9 @@ def weights_by_block(t3: csr_array, u3: csr_array, block_of: Ints) -> Ints:
         blocks = np.zeros((count // size, size, size), complex)
         blocks[block[inside], row[inside], entries.col[inside] % size] = entries.data[inside]
         eigenvalues[order[span]] = (blocks if size == 1 else np.linalg.eigvals(blocks)).ravel()
-    return np.stack([doubled(eigenvalues.real, dim), doubled(eigenvalues.imag, dim)], axis=1)
+    return np.stack(
+        [rounded_weights(eigenvalues.real, dim), rounded_weights(eigenvalues.imag, dim)], axis=1
+    )
 
 
 def by_size(irrep: Irrep) -> tuple[int, int]:
