@@ -109,9 +109,9 @@ class Draft:
         for entry in removed:
             _, _, two_s, three_y, _ = entry.derived_rows().T
             spins_and_hypercharges.update(schema.rows_of((two_s, three_y)))
-        deletion = _deletion_of_unused_labels()
-        for two_s, three_y in sorted(spins_and_hypercharges):
-            self._connection.execute(deletion, {"two_s": two_s, "three_y": three_y})
+        keys = [{"two_s": two_s, "three_y": y} for two_s, y in sorted(spins_and_hypercharges)]
+        if keys:
+            self._connection.execute(_deletion_of_unused_labels(), keys)
         self._labelled = None
 
     def _labels_present(self) -> Mask:
