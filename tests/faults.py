@@ -201,9 +201,9 @@ def held_open(path):
 
     def refusing(action):
         def call(*paths, **options):
-            if path.absolute() in [Path(p).absolute() for p in paths]:
+            if path.resolve() in [Path(p).resolve() for p in paths]:
                 error = PermissionError(errno.EACCES, "Access is denied")
-                error.winerror = 32 if Path(paths[0]).absolute() == path.absolute() else 5
+                error.winerror = 32 if Path(paths[0]).resolve() == path.resolve() else 5
                 raise error
             return action(*paths, **options)
 

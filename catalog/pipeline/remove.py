@@ -193,13 +193,13 @@ def _carry_out(folder: LockedFolder, plan: _Plan, progress: Progress | None) -> 
     work = {entry: entry.cost.work for entry in plan.chosen}
     unlisting = {("unlist", entry): work[entry] for entry in plan.chosen & plan.records.keys()}
     meter = Meter(unlisting | {("delete", entry): work[entry] for entry in work}, progress)
-    with writing(folder, plan.records, follow_links=False) as writer:
+    with writing(folder, plan.records, follow_links=False) as writer, folder.guarded_root() as root:
         # Only now, since the temporary files that a killed writer may have left are cleared.
         folder.require_space(plan.space_needed(folder), _HINT)
         unsound = _adopt(writer, plan.strays) if plan.strays else set()
         writer.unlist(plan.chosen, lambda entry: meter.done(("unlist", entry)))
         for entry in sorted(plan.chosen):
-            entry_files.delete(folder, entry)
+            entry_files.delete(folder, root, entry)
             meter.done(("delete", entry))
         entry_files.settle_deletions(folder, plan.chosen)
     if unsound:

@@ -134,13 +134,17 @@ def require_permission_to_delete(folder: Folder, entries: Collection[Entry]) -> 
                 raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(level))
 
 
-def delete(folder: LockedFolder, entry: Entry) -> None:
+def delete(folder: LockedFolder, guarded_root: Path, entry: Entry) -> None:
     """Delete an entry's file if it is there. Of a link in its place, only the link goes."""
     path = folder.root / entry.file
     with files.os_errors("delete", folder.shown / entry.file), suppress(NotADirectoryError):
         _require_inside(folder, path.parent)
         folder.require_lock()
-        files.delete(path)
+        try:
+            files.delete(guarded_root / entry.file)
+        except PermissionError as error:
+            error.filename = path  # as the user knows it
+            raise
 
 
 def settle_deletions(folder: LockedFolder, entries: Iterable[Entry]) -> None:

@@ -59,6 +59,24 @@ class LockedFolder(Folder):
             "suspended while a writer on another machine waits. Run the same command again"
         )
 
+    @contextmanager
+    def guarded_root(self) -> Iterator[Path]:
+        """Give a path to the folder that leads nowhere once another has taken the lock over.
+
+        It goes through an empty temporary folder, which the next writer removes. So a deletion
+        through it fails even if we were suspended just after `require_lock`.
+        """
+        if os.name == "nt":  # which resolves .. without looking at the disk
+            yield self.root
+            return
+        with files.temporary_in(self.root) as gate:
+            files.make_folders(gate)
+            try:
+                yield gate / ".."
+            finally:
+                with suppress(OSError):
+                    gate.rmdir()
+
 
 class _Holder(NamedTuple):
     """The process that a claim names. `started` and `boot` are empty where a system hides them."""
@@ -265,15 +283,18 @@ def _kept_fresh(folder: LockedFolder) -> Iterator[None]:
 
 
 def _clear_predecessors(folder: LockedFolder) -> None:
-    """Delete the drafts and the other claims that earlier writers have left.
+    """Delete the temporary files and the other claims that earlier writers have left.
 
-    One that was suspended just after its `require_lock` then has nothing to publish.
+    One that was suspended just after its `require_lock` can then neither publish nor delete.
     """
     left = [*folder.root.glob(f"{WRITER}.*"), *files.temporaries_in(folder.root)]
     folder.require_lock()
     for path in left:
         with suppress(OSError):
-            path.unlink()
+            if path.is_dir():
+                path.rmdir()
+            else:
+                path.unlink()
 
 
 def is_free(folder: Folder) -> bool:

@@ -186,20 +186,15 @@ def test_a_writer_that_is_suspended_here_is_not_displaced(folder, impatient):
         ("unpack more.zip -j 1", "os.rename", ".h5"),
         ("remove --above 2", "os.rename", "index.sqlite"),
         ("remove --above 2", "os.rename", "SHA256SUMS"),
-        ("remove --above 2", "suspended.between", "deletions"),
+        ("remove --above 2", "os.remove", ".h5"),
     ],
 )
 def test_a_displaced_writer_that_is_resumed_stops_and_changes_nothing(
     folder, impatient, command, event, name
 ):
-    """Most are suspended at the worst moment, after their check and before their rename."""
+    """Most are suspended at the worst moment, after their check and before their change."""
     pack("more.zip", build("theirs", irreps=["5,0", "0,5"], jobs=1).path)
-    first = f"""
-from catalog.store import entry_files
-delete = entry_files.delete
-entry_files.delete = lambda *what: (delete(*what), sys.audit("suspended.between", "deletions"))
-at({event!r}, {name!r}, suspend)
-"""
+    first = f"at({event!r}, {name!r}, suspend)"
     with node("node17", *command.split(), "-C", folder, first=first) as suspended:
         wait_until_suspended(suspended)
         build(folder, 4, irreps=["6,0"], wait=True)
