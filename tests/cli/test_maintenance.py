@@ -217,14 +217,13 @@ def test_csv_of_couplings_of_large_numbers_and_of_nothing(su3cat):
     assert rows_in(su3cat("list --couplings --csv").out)[-1]["dim"] == "120"
     terms = rows_in(su3cat("product 3^60 --csv").out)
     assert sum(int(term["dim"]) * int(term["multiplicity"]) for term in terms) == 3**60
-    assert su3cat("states 8 --s 5 --csv").out == "p,q,s,sigma,u3,y,row\n"
+    assert su3cat("states 8 --s 5 --csv").out == "p,q,s,sigma,u3,y,row,basis,version,source\n"
     out, err = su3cat("list --max-dim 2 --triality 1 --csv")
     assert len(out.splitlines()) == 1 and "No irrep matches" in err
 
 
-def test_a_csv_of_labels_says_how_to_get_the_matrices(su3cat):
-    assert "--entries" in su3cat("export 6bar -o labels.csv").err
-    assert su3cat("export 6bar -o x.csv --entries").err == "Wrote x.csv\n"
+def test_an_irreps_csv_holds_its_matrices(su3cat):
+    assert su3cat("export 6bar -o x.csv").err == "Wrote x.csv\n"
     matrix = np.zeros((6, 6))
     for row in rows_in(Path("x.csv").read_text()):
         if row["matrix"] == "Vp":
@@ -239,7 +238,7 @@ def test_many_irreps_go_to_files_named_by_p_and_q(su3cat):
     su3cat("export 15bar -o one.npz --basis gt")
     with np.load(files[-1]) as many, np.load("one.npz") as one:
         assert all(np.array_equal(many[name], one[name]) for name in one)
-    assert "filled in only" in su3cat("export 8 -o p{p}.npz").err and Path("p{p}.npz").exists()
+    assert su3cat("export 8 -o p{p}.npz").err == "Wrote p1.npz\n"
 
 
 @pytest.mark.parametrize(
