@@ -73,9 +73,13 @@ SECONDS_PER_EXPORTED_ENTRY = {
     ".npz": 0.15e-6,
     ".mat": 0.5e-6,
     ".mtx": 0.25e-6,
-    ".dat": 0.05e-6,
-    ".wl": 3e-6,
+    ".h5": 0.05e-6,
+    ".dat": 0.02e-6,
+    ".wl": 2e-6,
     ".tex": 3e-6,
-    ".csv": 3e-6,
+    ".csv": 1e-6,
 }
+# In one .h5 for any language, where each matrix is a group.
+SECONDS_PER_EXPORTED_GROUP = 400e-6
+SECONDS_PER_EXPORTED_COEFFICIENT = 0.2e-6
 BYTES_PER_NPZ_ROW = 8  # of compressed rows, empty ones included
