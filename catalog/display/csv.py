@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from catalog.display.cells import Cells, integer_cells, joined, text_cells
 from catalog.display.tables import ITEMS_AT_ONCE, batches
 from catalog.su3.arrays import States
 from catalog.version import SOURCE, __version__
@@ -63,39 +64,24 @@ def csv_header(names: Sequence[str], end: str) -> bytes:
 
 def csv_lines(columns: Sequence[NDArray[Any]], texts: Sequence[str], end: str) -> bytes:
     """Make a line for each entry of the columns, which ends in the texts and the origin."""
-    count = len(columns[0])
-    ending = ("".join(f",{_cell(text)}" for text in [*texts, *_ORIGIN.values()]) + end).encode()
-    parts = [_padded_cells(columns[0], "")]
-    parts += [_padded_cells(column, ",") for column in columns[1:]]
-    parts.append(np.broadcast_to(np.frombuffer(ending, np.uint8), (count, len(ending))))
-    padded = np.concatenate(parts, axis=1)
-    return bytes(padded[padded != 0])
+    ending = ",".join(map(_cell, [*texts, *_ORIGIN.values()])) + end
+    parts = [part for column in columns for part in (_cells(column), b",")]
+    return joined([*parts, ending.encode()])
 
 
-def _padded_cells(column: NDArray[Any], before: str) -> NDArray[np.uint8]:
-    """Return the bytes of each cell as a row, filled up with zeros."""
-    distinct, which = _distinct_cells(column)
-    texts = np.array([f"{before}{cell}".encode() for cell in distinct], np.bytes_)
-    return texts.take(which).view(np.uint8).reshape(len(column), texts.itemsize)
-
-
-def _distinct_cells(column: NDArray[Any]) -> tuple[Iterable[object], NDArray[Any]]:
-    """Return cells that need only `str`, and the place of each entry among them."""
+def _cells(column: NDArray[Any]) -> Cells:
     kind = column.dtype.kind
+    if kind == "i":
+        return integer_cells(column)
     if kind == "O":  # which may have no order
-        return map(_cell, column), np.arange(len(column))
-    if kind == "i":  # labels in a short range need no sorting
-        column = column.astype(np.int64)
-        low, high = int(column.min()), int(column.max())
-        if high - low < len(column):
-            return range(low, high + 1), column - low
+        return text_cells(map(_cell, column), np.arange(len(column)))
     distinct, which = np.unique(column, return_inverse=True)
-    if kind == "f":
-        numbers = (distinct + 0.0).tolist()  # turns −0.0 into 0.0
-        if np.isnan(distinct[-1]):  # NaN comes last, and once
-            numbers[-1] = ""
-        return numbers, which
-    return (distinct.tolist() if kind == "i" else map(_cell, distinct.tolist())), which
+    if kind != "f":
+        return text_cells(map(_cell, distinct.tolist()), which)
+    texts = list(map(repr, (distinct + 0.0).tolist()))  # adding turns −0.0 into 0.0
+    if np.isnan(distinct[-1]):  # NaN comes last, and once
+        texts[-1] = ""
+    return text_cells(texts, which)
 
 
 def _cell(value: object) -> str:

@@ -157,12 +157,12 @@ def plot(
     return figure
 
 
-def picture_path(file: PathLike, irrep: Irrep, force: bool, inputs: Sequence[Path] = ()) -> Path:
-    """Fill in the name of a picture's file, and refuse one that cannot or must not be written."""
+def picture_path(file: PathLike, irrep: Irrep, force: bool, catalogs: Sequence[Path] = ()) -> Path:
+    """Fill in the name of a picture's file, and refuse one that is taken, or is a catalog's."""
     path = filled_in(file, irrep)
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"{path} names no picture format. End it in one of {' '.join(_FORMATS)}")
-    files.require_not_input(path, inputs)
+    files.require_not_input(path, filter(Path.is_file, catalogs))  # only an archive could be
     files.require_free(path, force)
     return path
 

@@ -31,7 +31,7 @@ from catalog.su3.coupling.layout import FACTOR, IsoscalarTable
 from catalog.su3.coupling.matrix import Isometry
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import BASES, has_labels
-from catalog.su3.matrices.exact import signed_squares
+from catalog.su3.matrices.exact import SignedSquares, signed_squares
 from catalog.su3.matrices.operators import NAMES
 from catalog.su3.matrices.representation import Representation, shared_arrays
 from catalog.version import SOURCE, __version__
@@ -94,7 +94,7 @@ def of_irrep(rep: Representation, names: Sequence[str], parts: Part) -> Payload:
                 build=partial(arrays.named, name),
                 dense_too=irrep.dim <= _DENSE_UP_TO,
                 dim=irrep.dim,
-                exact_entries=partial(arrays.exact_entries, name),
+                squares=partial(_squares, rep, name),
             )
     return Payload(variables, f"the SU(3) irrep {irrep}, in {BASES[rep.basis]}")
 
@@ -206,6 +206,15 @@ def _term_rows(terms: Sequence[tuple[Irrep, int]]) -> Ints:
     return np.array([(term.p, term.q, rho) for term, rho in terms], np.int64)
 
 
+def _squares(rep: Representation, name: str) -> Iterator[SignedSquares]:
+    """Yield a generator's exact entries in lowest terms, in chunks that are not empty."""
+    arrays = shared_arrays(rep)
+    for squares in signed_squares(name, arrays.named(name), arrays.two_s):
+        if len(squares.rows):
+            common = np.gcd(squares.top, squares.bottom)
+            yield squares._replace(top=squares.top // common, bottom=squares.bottom // common)
+
+
 def _labelled_entries(rep: Representation, names: Sequence[str]) -> Table:
     """Make a line for each nonzero entry of the generators, with the labels of both its states."""
     arrays = shared_arrays(rep)
@@ -222,22 +231,18 @@ def _labelled_entries(rep: Representation, names: Sequence[str]) -> Table:
 
     def chunks() -> Iterator[TableChunk]:
         for done, name in enumerate(names):
-            matrix, written = arrays.named(name), 0
-            for rows, columns, top, bottom, _ in signed_squares(name, matrix, arrays.two_s):
-                if len(rows) == 0:
-                    continue
-                values = matrix.data[written : written + len(rows)]
+            data, written = arrays.named(name).data, 0
+            for rows, columns, top, bottom, _ in _squares(rep, name):
+                values = data[written : written + len(rows)]
                 lines = np.empty(len(rows), line_type)
                 lines[["p", "q", "basis", "matrix"]] = rep.irrep.p, rep.irrep.q, rep.basis, name
                 lines["row"], lines["column"] = rows, columns
                 for side, label in labels:
                     lines[f"{side}_{label}"] = states[label][lines[side]]
                 lines["real"], lines["imag"] = values.real, values.imag
-                common = np.gcd(top, bottom)
-                for square_name, part in zip(SQUARE_NAMES, (top, bottom), strict=True):
-                    lines[square_name] = part // common
+                lines["square_numerator"], lines["square_denominator"] = top, bottom
                 written += len(rows)
-                yield TableChunk(lines, (done + written / matrix.nnz) / len(names))
+                yield TableChunk(lines, (done + written / len(data)) / len(names))
 
     return Table(line_type, chunks)
 

@@ -17,6 +17,7 @@ from catalog.formats.output_file import Job, OutputFile, write_all
 from catalog.formats.single_file import Pair, SingleFile
 from catalog.limits import Budget
 from catalog.progress import Progress, ProgressLike, reporting
+from catalog.store.folder import Folder
 from catalog.store.selection import Entries, Products, Selection, as_entries
 from catalog.su3.coupling.copies import copy_index, copy_of
 from catalog.su3.coupling.coupling import Coupling, couple, signs_of, table_of
@@ -182,11 +183,11 @@ def export_selection(
     """Write a selection, and return its entries and the files.
 
     The numbers come from `cat`, which must hold them all, or with None they are computed. The other
-    arguments are those of `Catalog.export`. No file of `cat` or among the `inputs` is replaced.
-    Whatever can be refused is refused before the first entry is loaded.
+    arguments are those of `Catalog.export`. No file of `cat`, or of the catalogs at `inputs`, is
+    replaced. Whatever can be refused is refused before the first entry is loaded.
     """
     options = _checked_options(generators, False, entries, force)
-    options = options._replace(inputs=inputs if cat is None else [cat.path, *inputs])
+    options = options._replace(inputs=_own_paths(inputs if cat is None else [cat.path, *inputs]))
     signs = SignChoice.of(convention, basis)
     selection = Selection.of(
         irreps=irreps,
@@ -234,9 +235,10 @@ def export_coupling(
 ) -> list[Path]:
     """Write the coupling that `look_up` gives, which is called only if nothing is refused.
 
-    `into`, `convention` and `basis` are those that it was asked for. None of the `inputs` is
-    replaced, and the other options are those of `export`.
+    `into`, `convention` and `basis` are those that it was asked for. No file of the catalogs at
+    `inputs` is replaced, and the other options are those of `export`.
     """
+    inputs = _own_paths(inputs)
     output = OutputFile(file, "coupling", force=force, exact=exact, entries=entries, inputs=inputs)
     selection = CopySelection.of(first, second, into, rho)
     signs = SignChoice.of(convention, basis)
@@ -276,6 +278,10 @@ def _checked_options(generators: str, exact: bool, entries: bool | None, force: 
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{option}={value!r} is not allowed. Give True or False")
     return _Options(names, bool(exact), None if entries is None else bool(entries), force)
+
+
+def _own_paths(catalogs: Iterable[Path]) -> list[Path]:
+    return [path for root in catalogs for path in Folder.at(root).own_paths()]
 
 
 # Irreps, and selections of entries.

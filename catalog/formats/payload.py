@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalog.su3.arrays import Objects, States
-from catalog.su3.matrices.exact import Surd
+from catalog.su3.matrices.exact import SignedSquares
 
 if TYPE_CHECKING:  # CSV on stdout needs neither
     from scipy.sparse import sparray
@@ -97,10 +97,10 @@ class Matrix:
 
 @dataclass(frozen=True)
 class GeneratorMatrix(Matrix):
-    """A generator of an irrep of `dim` states. `exact_entries` gives (row, column, value)."""
+    """A generator of an irrep of `dim` states. `squares` gives its exact entries, in chunks."""
 
     dim: int
-    exact_entries: Callable[[], Iterator[tuple[int, int, Surd]]]
+    squares: Callable[[], Iterator[SignedSquares]]
 
 
 @dataclass(frozen=True)

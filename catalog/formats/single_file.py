@@ -50,9 +50,6 @@ _BYTES_PER_IMAGINARY_PART = 8
 _BYTES_PER_STATE = 32  # its four labels
 _BYTES_PER_MATRIX = 1500  # HDF5's own, for a group of four arrays
 _BYTES_PER_ENTRY_IN_MEMORY = 64  # while a copy is gathered and sorted
-_SECONDS_PER_ENTRY = 0.05e-6
-_SECONDS_PER_COEFFICIENT = 0.25e-6
-_SECONDS_PER_MATRIX = 200e-6
 
 
 @dataclass(frozen=True)
@@ -90,7 +87,8 @@ class SingleFile:
         matrices = len(self.generators) + 1  # the labels are a group of four arrays too
         size = entries * (_BYTES_PER_ENTRY + _BYTES_PER_IMAGINARY_PART * self._is_complex(irrep))
         size += irrep.dim * _BYTES_PER_STATE + matrices * _BYTES_PER_MATRIX
-        return entries * _SECONDS_PER_ENTRY + matrices * _SECONDS_PER_MATRIX, size
+        seconds = entries * costs.SECONDS_PER_EXPORTED_ENTRY[".h5"]
+        return seconds + matrices * costs.SECONDS_PER_EXPORTED_GROUP, size
 
     def _is_complex(self, irrep: Irrep) -> bool:
         return "F2" in self.generators or not has_labels(irrep, self.basis)
@@ -107,7 +105,8 @@ class SingleFile:
         is_complex = not all(has_labels(r, self.basis) for r in (first, second, *layout.terms))
         size = entries * (_BYTES_PER_ENTRY + _BYTES_PER_IMAGINARY_PART * is_complex)
         seconds = CouplingEntry.of(first, second).factors * costs.SECONDS_PER_FACTOR[False]
-        seconds += entries * _SECONDS_PER_COEFFICIENT + copies * _SECONDS_PER_MATRIX
+        seconds += entries * costs.SECONDS_PER_EXPORTED_COEFFICIENT
+        seconds += copies * costs.SECONDS_PER_EXPORTED_GROUP
         return seconds, size + copies * _BYTES_PER_MATRIX
 
     def _write(self, seconds: dict[Irrep | Pair, float], path: Path) -> Fractions:

@@ -5,10 +5,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
+from numpy.typing import NDArray
 from scipy.io import mmwrite
 
+from catalog.display.cells import integer_cells, joined, text_cells
 from catalog.display.isoscalar_factors import Block
 from catalog.formats.payload import (
+    LINES_AT_ONCE,
     Fractions,
     GeneratorMatrix,
     Matrix,
@@ -18,15 +22,14 @@ from catalog.formats.payload import (
 )
 from catalog.su3.irreps.labels import fraction_text
 from catalog.su3.irreps.names import typeset_name
-from catalog.su3.matrices.exact import Surd
+from catalog.su3.matrices.exact import SignedSquares, Surd
 from catalog.su3.matrices.operators import superscript
 
 _DAT_FIELDS_PER_LINE = 5
 _DAT_FIELD_WIDTH = 16
+_DAT_FIELD = np.dtype(f"S{_DAT_FIELD_WIDTH}")
 _DAT_LINE_WIDTH = _DAT_FIELDS_PER_LINE * _DAT_FIELD_WIDTH
 DAT_BYTES_PER_ENTRY = (_DAT_LINE_WIDTH + 2) / _DAT_FIELDS_PER_LINE
-
-_WL_ENTRIES_BETWEEN_REPORTS = 2**14
 
 # What fits on a page.
 TEX_MOST_STATES = 36
@@ -68,30 +71,33 @@ def write_dat(payload: Payload, path: Path) -> Fractions:
     """
     p, q, residual = payload.variables["p"], payload.variables["q"], payload.only(float)
     generators = payload.all_of(GeneratorMatrix).values()
-    with _new_text_file(path) as file:
-        file.write(f"{p:3d}{q:3d}{_dat_field(residual)}\n")
-        pending = ""
+    with path.open("wb") as file:
+        file.write(f"{p:3d}{q:3d}{_dat_field(residual)}\n".encode())
+        pending = np.empty(0, _DAT_FIELD)
         for done, generator in enumerate(generators):
-            for rows_done, row in enumerate(_dat_rows(generator), 1):
-                pending += row
-                in_full_lines = len(pending) - len(pending) % _DAT_LINE_WIDTH
-                for start in range(0, in_full_lines, _DAT_LINE_WIDTH):
-                    file.write(pending[start : start + _DAT_LINE_WIDTH] + "\n\n")
-                pending = pending[in_full_lines:]
-                yield (done + rows_done / generator.dim) / len(generators)
-        if pending:
-            file.write(pending + "\n")
+            for fraction, fields in _dat_fields(generator):
+                pending = np.concatenate([pending, fields])
+                count = len(pending) // _DAT_FIELDS_PER_LINE
+                lines = np.full((count, _DAT_LINE_WIDTH + 2), ord("\n"), np.uint8)
+                whole, pending = np.split(pending, [count * _DAT_FIELDS_PER_LINE])
+                lines[:, :_DAT_LINE_WIDTH] = whole.view(np.uint8).reshape(count, _DAT_LINE_WIDTH)
+                file.write(lines.data)
+                yield (done + fraction) / len(generators)
+        if len(pending):
+            file.write(pending.tobytes() + b"\n")
 
 
-def _dat_rows(generator: GeneratorMatrix) -> Iterator[str]:
-    """Yield the fields of each row, zeros too."""
-    matrix = generator.build()
-    data, indices, indptr = (part.tolist() for part in (matrix.data, matrix.indices, matrix.indptr))
-    for row in range(generator.dim):
-        fields = [_dat_field(0.0)] * generator.dim
-        for k in range(indptr[row], indptr[row + 1]):
-            fields[indices[k]] = _dat_field(data[k])
-        yield "".join(fields)
+def _dat_fields(generator: GeneratorMatrix) -> Iterator[tuple[float, NDArray[np.bytes_]]]:
+    """Yield the fields row by row, zeros too, in chunks that each come with the fraction done."""
+    matrix, dim = generator.build().sorted_indices().tocoo(), generator.dim
+    places = matrix.row.astype(np.int64) * dim + matrix.col  # which rise
+    texts = np.array(list(map(_dat_field, matrix.data.tolist())), _DAT_FIELD)
+    for start in range(0, dim**2, LINES_AT_ONCE):
+        stop = min(start + LINES_AT_ONCE, dim**2)
+        fields = np.full(stop - start, _dat_field(0.0).encode(), _DAT_FIELD)
+        own = slice(*np.searchsorted(places, [start, stop]))
+        fields[places[own] - start] = texts[own]
+        yield stop / dim**2, fields
 
 
 @lru_cache(maxsize=4096)
@@ -119,17 +125,29 @@ def _wl_generators(payload: Payload, file: TextIO) -> Fractions:
     file.write(f"(* {payload.credit} *)\n{{")
     for done, (name, generator) in enumerate(generators.items()):
         file.write(f"{',' if done else ''}\n(* {name} *)\nSparseArray[{{")
-        for k, (i, j, surd) in enumerate(generator.exact_entries()):
-            file.write(f"{',' if k else ''}\n  {{{i + 1}, {j + 1}}} -> {_wl_entry(surd)}")
-            if k % _WL_ENTRIES_BETWEEN_REPORTS == 0:
-                yield (done + i / generator.dim) / len(generators)
+        for number, squares in enumerate(generator.squares()):
+            rules = _wl_rules(squares)
+            file.write(rules if number else rules.removeprefix(","))
+            yield (done + squares.rows[-1] / generator.dim) / len(generators)
         file.write(f"}}, {_wl_list(generator.dim, generator.dim)}]")
     file.write("\n}\n")
 
 
-@lru_cache(maxsize=2**16)  # most entries of a matrix repeat
-def _wl_entry(surd: Surd) -> str:
-    return surd.radical_text("Sqrt[{}]", unit="I", times="*")
+def _wl_rules(squares: SignedSquares) -> str:
+    """Write the rule of each entry on a line of its own, after a comma."""
+    rows, columns, top, bottom, imaginary = squares
+    # Each size is spelled once. As complex numbers, pairs sort faster than as rows.
+    pairs = np.abs(top) + 1j * np.where(imaginary, -bottom, bottom)
+    sizes, which = np.unique(pairs, return_inverse=True)
+    texts = (_wl_size(int(z.real), int(abs(z.imag)), z.imag < 0) for z in sizes.tolist())
+    value = text_cells(["", "-"], (top < 0).astype(int)), text_cells(texts, which)
+    row, column = integer_cells(rows + 1), integer_cells(columns + 1)
+    return joined([b",\n  {", row, b", ", column, b"} -> ", *value]).decode()
+
+
+@lru_cache(maxsize=2**17)  # the matrices of U and V have the same entries
+def _wl_size(top: int, bottom: int, imaginary: bool) -> str:
+    return Surd(top, bottom, imaginary).radical_text("Sqrt[{}]", unit="I", times="*")
 
 
 def _wl_factors(payload: Payload, file: TextIO) -> Fractions:
@@ -176,8 +194,9 @@ def _tex_generators(payload: Payload) -> Iterator[str]:
         yield ",\n".join(f"$({state})$" for state in states) + ".\n"
     for name, generator in payload.all_of(GeneratorMatrix).items():
         cells = [["0"] * generator.dim for _ in range(generator.dim)]
-        for i, j, surd in generator.exact_entries():
-            cells[i][j] = surd.radical_text(_TEX_ROOT, over=r"\frac{{{}}}{{{}}}")
+        for squares in generator.squares():
+            for i, j, *square in zip(*(part.tolist() for part in squares), strict=True):
+                cells[i][j] = Surd(*square).radical_text(_TEX_ROOT, over=r"\frac{{{}}}{{{}}}")
         rows = " \\\\\n".join(" & ".join(row) for row in cells)
         symbol = f"{name[0]}^{{{superscript(name)}}}"
         yield f"\n\\fitted{{{symbol} = \\begin{{pmatrix}}\n{rows}\n\\end{{pmatrix}}}}\n"
