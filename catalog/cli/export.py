@@ -25,6 +25,7 @@ from catalog.cli.options import (
 )
 from catalog.cli.output import note_no_effect, progress_bar, say
 from catalog.display.json import print_json
+from catalog.text import counted
 
 _MOST_FILES_LISTED = 8  # as many as one irrep has in Matrix Market
 
@@ -87,11 +88,13 @@ def export(
             inputs=_inputs(lookup),
             progress=bar,
         )
-        written, files = lookup.find("some of this", write, partial(write, None))
+        written, files = lookup.find("some of these numbers", write, partial(write, None))
     if as_json:
         print_json({"files": list(map(str, files))})
     elif len(files) == 1 and len(written) > 1:
-        say(f"Wrote {files[0]}: {written}")
+        kinds = {"irrep": len(written.irreps), "coupling": len(written.couplings)}
+        counts = " and ".join(counted(count, noun) for noun, count in kinds.items() if count)
+        say(f"Wrote {files[0]}: {counts}")
     elif len(files) <= _MOST_FILES_LISTED:
         for file in files:
             say(f"Wrote {file}")

@@ -327,7 +327,8 @@ def _write_entries(
         return source.representation(irrep).in_basis(basis)
 
     what = irreps[0] if len(irreps) == 1 and not products else "this selection"
-    budget = Budget(f"Writing {what} as {suffix}", "Choose less, or .h5 for irreps, the fastest")
+    hint = "Choose less" if suffix == ".h5" else "Choose less, or use .h5, which is fastest"
+    budget = Budget(f"Writing {what} as {suffix}", hint)
     jobs: list[Job] = []
     for output, own in zip(outputs, shares.values(), strict=True):
         if suffix == ".h5":

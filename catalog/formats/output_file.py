@@ -47,6 +47,7 @@ _WRITERS: dict[str, Writer] = {
     ".tex": text_formats.write_tex,
     ".csv": csv.write_csv,
 }
+_TEXT_FORMATS = (".mtx", ".dat", ".wl", ".tex", ".csv")
 _ALWAYS_EXACT = (".wl", ".tex")
 # About what an entry of a matrix or a line of a table takes on the disk, and what any file takes.
 _BYTES_PER_ENTRY = {
@@ -392,5 +393,7 @@ def write_all(jobs: Sequence[Job], force: bool, progress: Progress | None) -> li
 def _require_space(jobs: Sequence[Job]) -> None:
     """Refuse what would not fit. A file that is replaced stays until all are written."""
     needed = int(sum(job.size for job in jobs))
-    hint = "Choose less, a compressed format such as .npz, or another disk"
+    hint = "Choose less, or another disk"
+    if jobs[0].target.suffix.lower() in _TEXT_FORMATS:
+        hint = "Choose less, another disk, or a binary format such as .npz or .h5"
     files.require_space(jobs[0].target.parent, needed, hint)

@@ -104,7 +104,7 @@ class SingleFile:
         budget.check_memory(largest * _BYTES_PER_ENTRY_IN_MEMORY, what)
         is_complex = not all(has_labels(r, self.basis) for r in (first, second, *layout.terms))
         size = entries * (_BYTES_PER_ENTRY + _BYTES_PER_IMAGINARY_PART * is_complex)
-        seconds = CouplingEntry.of(first, second).factors * costs.SECONDS_PER_FACTOR[False]
+        seconds = _seconds_for_factors(first, second)
         seconds += entries * costs.SECONDS_PER_EXPORTED_COEFFICIENT
         seconds += copies * costs.SECONDS_PER_EXPORTED_GROUP
         return seconds, size + copies * _BYTES_PER_MATRIX
@@ -119,8 +119,9 @@ class SingleFile:
                     yield (done + fraction * seconds[irrep]) / total
                 done += seconds[irrep]
             for pair in self.products:
+                finding = _seconds_for_factors(*pair)
                 for fraction in _add_coupling(file, self.coupling(*pair), self.basis):
-                    yield (done + fraction * seconds[pair]) / total
+                    yield (done + finding + fraction * (seconds[pair] - finding)) / total
                 done += seconds[pair]
             file.add_text("basis", self.basis)
             file.add_text("convention", self.convention)
@@ -128,6 +129,10 @@ class SingleFile:
             file.add_text("source", SOURCE)
             file.add_text("fingerprint", self.fingerprint())
             file.add_text("description", _DESCRIPTION)
+
+
+def _seconds_for_factors(first: Irrep, second: Irrep) -> float:
+    return CouplingEntry.of(first, second).factors * costs.SECONDS_PER_FACTOR[False]
 
 
 def _group_name(irrep: Irrep) -> str:

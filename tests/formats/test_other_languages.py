@@ -44,7 +44,7 @@ def test_fortran_finds_that_generators_and_coefficients_fit(fit, su3cat, basis, 
     assert len(errors) == 2 and all(float(error) < 1e-14 for error in errors)
 
 
-@pytest.mark.parametrize("array", ["p1q1xp0q2/p1q2_1/imag", "p0q2/Vm/real", "p1q1/Um/imag"])
+@pytest.mark.parametrize("array", ["p1q1xp0q1/p1q2_1/imag", "p0q1/Vm/real", "p1q1/Um/imag"])
 def test_fortran_notices_one_wrong_sign(fit, su3cat, array):
     su3cat(f"{COMMAND} --generate")
     with h5py.File("tables.h5", "r+") as file:
