@@ -52,5 +52,5 @@ def joined(parts: Sequence[Cells | bytes]) -> bytes:
     lines = np.empty(count, [("", field.dtype) for field in fields])
     for name, field in zip(lines.dtype.names or (), fields, strict=True):
         lines[name] = field
-    padded = lines.view(np.uint8)
-    return padded[padded != 0].tobytes()
+    padded: Cells = lines.view(np.uint8)
+    return bytes(padded[padded != 0].data)

@@ -1,8 +1,9 @@
 """The writer of CSV, for files and for stdout, which may have millions of lines.
 
-Each distinct value of a column is turned into text only once. No cell is one that a spreadsheet
-would take for a date or a formula, so halves and thirds are decimals. What a file holds beside its
-table stands in columns, because many readers would take a comment for the header.
+The text is that of `csv.writer`, with which a large export takes over twice as long: here each
+distinct value of a column is turned into text only once. No cell is one that a spreadsheet would
+take for a date or a formula, so halves and thirds are decimals. What a file holds beside its table
+stands in columns, because many readers would take a comment for the header.
 """
 
 import re

@@ -30,6 +30,7 @@ def size_of(paths):
 def selection(level):
     figures = {}
     for name in ("all.h5", "p{p}q{q}.npz"):
+        export_selection(f"first-{name}", None, irreps=["3"])  # which loads the libraries
         seconds, (_, paths) = timed(lambda n=name: export_selection(n, None, max_level=int(level)))
         suffix = Path(name).suffix
         figures |= {f"{suffix}, s": seconds, f"{suffix}, MB": size_of(paths) / 1e6}

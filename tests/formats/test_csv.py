@@ -68,3 +68,8 @@ def test_no_cell_is_a_date_or_a_formula():
 def test_a_table_without_lines_still_has_its_header():
     nothing = np.empty(0, [("p", "i8"), ("q", "i8")])
     assert printed(["p", "q"], [nothing]) == "p,q,version,source\n"
+
+
+@given(st.lists(st.integers(-(2**63), 2**63 - 1) | st.integers(-11, 101), min_size=1))
+def test_integers_of_every_size_and_sign_are_spelled_as_python_does(numbers):
+    assert read_back(np.array(numbers * 3, np.int64)) == list(map(str, numbers * 3))
