@@ -183,8 +183,8 @@ class IrrepEntry(Entry):
         return Cost(
             work=4000 + dim,
             memory=800 * dim,
-            exact_work=20_000 + 200 * dim,
-            exact_memory=6000 * dim,
+            exact_work=10_000 + 20 * dim,
+            exact_memory=2000 * dim,
             file=17_000 + 28 * dim,
             largest_file=2**18 + 256 * dim,  # even uncompressed and without links
         )

@@ -159,6 +159,18 @@ def mathematics(options, scratch):
     report("the eight matrices of (10,10), without start-up", samples)
 
 
+def links(options, scratch):
+    probes = [["characters", "8"], ["characters", "10,10"]]
+    probes += [["links", name] for name in (3, 6, 8, 10, 15, 27)]
+    names = "adjoint_links memory_for_links exact_matrix dense_generators cartesian_generator"
+    on_one_core("matrix", probes + [[name] for name in names.split()], options.repeats)
+
+
+def exports(options, scratch):
+    formats = [["one", 31, 38, suffix] for suffix in ("h5", "npz", "mat", "mtx", "wl", "csv")]
+    on_one_core("export", [["selection", 30], ["couplings", 4], *formats], options.repeats)
+
+
 def medium(options, scratch):
     samples = []
     for _ in range(options.repeats):
@@ -276,6 +288,8 @@ PARTS = {
     for part in (
         small,
         mathematics,
+        links,
+        exports,
         couplings,
         symbols,
         many,
