@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import catalog
+from catalog.cli.couplings import _advice_as_options
 from catalog.cli.options import (
     BASIS_NAMES,
     Basis,
@@ -72,7 +73,11 @@ def export(
 
     if not entries and Path(output).suffix.lower() != ".csv":
         raise catalog.InputError("--labels chooses what a .csv holds. End the file's name in .csv")
-    with Lookup(path, generate) as lookup, progress_bar("exporting", None) as bar:
+    with (
+        _advice_as_options(),
+        Lookup(path, generate) as lookup,
+        progress_bar("exporting", None) as bar,
+    ):
         write = partial(
             export_selection,
             output,

@@ -146,10 +146,16 @@ def test_no_file_of_the_catalog_is_overwritten(su3cat, folder):
     for line in (
         f"export 8 -o copy/{file_of(1, 1)}",
         "export 8 -o few.npz -C few.npz",
+        "couple 8 8 -o few.npz -C few.npz",
         "plot 8 -o few.png -C few.png",
     ):
         assert "is an input" in su3cat(f"{line} --force", 2).err
     assert snapshot(Path()) == before
+
+
+def test_matrices_in_a_tables_convention_need_a_basis_and_the_error_names_the_option(su3cat):
+    error = su3cat("export 8 --convention pdg -o x.mat", 2).err
+    assert "--basis de-swart" in error and "--basis paper" in error
 
 
 def test_a_named_catalog_must_hold_the_whole_bound_and_the_default_one_need_not(
