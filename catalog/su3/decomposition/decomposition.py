@@ -17,6 +17,7 @@ from catalog.su3.matrices.bases import basis_named
 from catalog.su3.matrices.change_of_basis import from_gt
 from catalog.su3.matrices.operators import DIAGONAL
 from catalog.su3.verification import identify
+from catalog.su3.verification.finding import WRONG
 from catalog.su3.verification.identify import sum_in_words
 from catalog.su3.verification.inputs import ParsedInput, with_apparent_rounding
 from catalog.su3.verification.irreps import (
@@ -31,7 +32,6 @@ from catalog.su3.verification.sparse_residuals import SparseResiduals, without_c
 from catalog.su3.verification.verify import (
     ORDER,
     UNIT,
-    WRONG,
     convention_in_words,
     convert,
     in_another_basis,

@@ -11,7 +11,7 @@
 | `residuals`, `sparse_residuals` | evaluate an equation in floating point |
 | `proof` | evaluates it in integers |
 | `precision` | says how large a residual may be |
-| `diagnosis` | finds the one wrong matrix that explains the failures |
+| `diagnosis`, `finding` | find the one wrong matrix that explains the failures, and word that |
 | `weight_spaces` | diagonalises T3 and U3, and finds the terms of a direct sum |
 | `couplings` | checks a table of isoscalar factors |
 """

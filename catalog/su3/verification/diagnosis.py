@@ -66,6 +66,18 @@ class WrongMatrix(NamedTuple):
     factor: complex | None
     copy_of: str | None
 
+    @property
+    def is_among_transposes(self) -> bool:
+        return self.kappa.real < 0
+
+    @property
+    def may_be_two_signs(self) -> bool:
+        """Whether two wrong signs in a set that is not transposed would look just the same.
+
+        Reversing λ2, λ5 and λ7 transposes all eight, so reversing two of them mimics the third.
+        """
+        return self.factor == -1 and self.is_among_transposes
+
 
 @np.errstate(all="ignore")
 def find_wrong_matrix(parsed: ParsedInput, tolerance: float | None) -> WrongMatrix | None:
@@ -188,10 +200,6 @@ def _examine(
         if other != name and not residuals.of_sum(((1, (name,)), (-1, (other,)))).fails
     )
     factor, copy_of = next(factors, None), next(copies, None)
-    # Reversing λ2, λ5 and λ7 transposes all eight. So one wrong sign among transposes is also two
-    # wrong signs among matrices that are not transposed, and neither is much the likelier.
-    if factor == -1 and kappa.real < 0:
-        return None
     return WrongMatrix(given, name, kappa, formula, right, noise, entries, factor, copy_of)
 
 

@@ -11,6 +11,7 @@ from catalog.su3.verification.diagnosis import WrongMatrix
 from catalog.su3.verification.residuals import largest
 from catalog.text import printable
 
+WRONG = "wrong matrix: "  # how the failure begins that blames one
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
 _MOST_LISTED = 4
 _DIGITS = 6
@@ -21,15 +22,23 @@ _ERRORS_PER_NOISE = 2  # a formula has larger coefficients than the relations th
 
 
 def finding_in_words(wrong: WrongMatrix) -> str:
-    """Name the wrong matrix, say how it is wrong, and give its formula in the other seven."""
+    """Write the failure that names the wrong matrix, its fault, and its formula in the others."""
     names = _names(wrong)
     subject = names[wrong.name]
     if wrong.given.names is None:
         subject += f", the {_ORDINALS[list(names).index(wrong.name)]} matrix,"
-    return (
-        f"{subject} {_fault(wrong, names)}. The other seven agree with each other, and give "
+    if wrong.may_be_two_signs:
+        return (
+            "two signs or one: either two matrices have the wrong sign, or all eight are "
+            f"transposed and only {subject} has"
+        )
+    words = (
+        f"{WRONG}{subject} {_fault(wrong, names)}. The other seven agree with each other, and give "
         f"{names[wrong.name]} = {_formula(wrong, names)}"
     )
+    if wrong.is_among_transposes:
+        words += ". This is said of the matrices as they were read, which are transposed"
+    return words
 
 
 def _names(wrong: WrongMatrix) -> dict[str, str]:

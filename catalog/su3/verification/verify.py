@@ -26,7 +26,6 @@ from catalog.su3.verification.triplet import parse_matrices, parse_triplet, thro
 ORDER = "order: "
 UNIT = "unit: "
 SHAPE = "shape: "
-WRONG = "wrong matrix: "
 
 # In another order our constants do not fit at all, and others fit far better. With one wrong
 # entry, none fit much better than ours.
@@ -244,11 +243,12 @@ def _report_of(
     # A factor may be the user's own normalisation, for which a triplet is the remedy.
     if wrong.factor and (order := _order_failure(parsed, converted, report, has_a_factor=True)):
         report = replace(report, irrep=None, failures=(order,))
+    convention = convention_in_words(converted, parsed.claim, None, None)
     return replace(
         report,
         terms=None,
-        failures=(WRONG + finding_in_words(wrong), *report.failures),
-        convention=convention_in_words(converted, parsed.claim, None, None),
+        failures=(finding_in_words(wrong), *report.failures),
+        convention=None if wrong.may_be_two_signs else convention,
     )
 
 

@@ -105,7 +105,9 @@ def test_each_matrix_is_blamed_for_its_entry_and_its_formula_mends_it(F, kind, f
         assert value_of(re.search(place, words)[1]) == pytest.approx(
             right[name][row, column], abs=1e-5
         )
-        assert np.allclose(value_of(words.rpartition(" = ")[2], given), right[name])
+        assert np.allclose(
+            value_of(words.rpartition(" = ")[2].split(". This")[0], given), right[name]
+        )
 
 
 def value_of(text, matrices=()):
@@ -160,6 +162,18 @@ def test_two_wrong_or_swapped_matrices_blame_none(pair):
     entries[pair, 0, 1] += 0.5
     swapped[pair] = swapped[pair[::-1]]
     assert [finding(verify(F)) for F in (signs, entries, swapped)] == [None] * 3
+
+
+def test_one_sign_among_transposes_is_offered_beside_two_signs():
+    two, one = GELL_MANN.copy(), GELL_MANN.swapaxes(1, 2).copy()
+    two[[1, 6]] *= -1
+    one[4] *= -1
+    assert np.array_equal(two, one)
+    report = verify(two)
+    assert re.search("either two matrices .* transposed and only λ5", report.failures[0])
+    assert report.convention is None
+    with pytest.raises(InputError, match="either two matrices"):
+        decompose(two)
 
 
 def test_noise_another_scale_or_seven_zeros_blame_none():
