@@ -39,11 +39,11 @@ from .su3.matrices.angular_momentum import SO3Basis as SO3Basis
 from .su3.matrices.generators import generate as generate
 from .su3.matrices.operators import structure_constants as structure_constants
 from .su3.matrices.representation import Representation as Representation
+from .su3.recoupling.symbol_table import symbol_table as symbol_table
 from .su3.recoupling.symbols import f_symbol as f_symbol
 from .su3.recoupling.symbols import nine_j as nine_j
 from .su3.recoupling.symbols import r_symbol as r_symbol
 from .su3.recoupling.symbols import z_symbol as z_symbol
-from .su3.recoupling.tables import symbol_table as symbol_table
 from .su3.tensors import reduced_elements as reduced_elements
 from .su3.tensors import tensor_operators as tensor_operators
 from .su3.verification.report import VerifyReport as VerifyReport

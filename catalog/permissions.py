@@ -100,10 +100,10 @@ class Permissions(NamedTuple):
                 owner = self.owner
         rights = self._rights_under(owner, group)
         if self.is_folder:
-            _write_attribute(descriptor, _DEFAULT_ACL, self.default_acl)
+            _set_xattr(descriptor, _DEFAULT_ACL, self.default_acl)
         # An ACL that the file has inherited from its folder goes, since the catalog has none such.
         acl = _encode(rights) if _MASK in rights else None
-        has_acl = _write_attribute(descriptor, _ACCESS_ACL, acl)
+        has_acl = _set_xattr(descriptor, _ACCESS_ACL, acl)
         mode = _mode_of(rights, has_acl) | self.special_bits | (status.st_mode & stat.S_ISGID)
         if mode != stat.S_IMODE(os.fstat(descriptor).st_mode):
             os.fchmod(descriptor, mode)
@@ -179,7 +179,7 @@ def _read_attribute(path: Path, name: str) -> bytes | None:
     return None
 
 
-def _write_attribute(descriptor: int, name: str, value: bytes | None) -> bool:
+def _set_xattr(descriptor: int, name: str, value: bytes | None) -> bool:
     """Set an extended attribute or, with None, remove it. Return whether it is now set."""
     if sys.platform == "linux":
         if value is not None:
@@ -208,7 +208,7 @@ def refusal(error: OSError) -> str | None:
         if culprit := _culprit(error):
             status = culprit.stat()
             kind = "folder" if stat.S_ISDIR(status.st_mode) else "file"
-            owner, group = _names(status)
+            owner, group = _owner_and_group(status)
             return (
                 f"{error.strerror} by the {kind} {culprit}, which belongs to {owner} "
                 f"(group {group}, {stat.filemode(status.st_mode)})"
@@ -237,7 +237,7 @@ def _may(path: Path, how: int) -> bool:
     return os.access(path, how, effective_ids=os.access in os.supports_effective_ids)
 
 
-def _names(status: os.stat_result) -> tuple[str, str]:
+def _owner_and_group(status: os.stat_result) -> tuple[str, str]:
     """Name the owner and the group. A cluster's node may know them by their numbers only."""
     try:
         owner = pwd.getpwuid(status.st_uid).pw_name

@@ -5,9 +5,7 @@ All that can be refused is refused before any coefficient is computed.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -15,7 +13,16 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import catalog
-from catalog.cli.options import BASIS_NAMES, CatalogPath, Convention, Force, Generate, Json, Lookup
+from catalog.cli.options import (
+    BASIS_NAMES,
+    CatalogPath,
+    Convention,
+    Force,
+    Generate,
+    Json,
+    Lookup,
+    advice_as_options,
+)
 from catalog.cli.output import note_no_effect, progress_bar, say
 from catalog.cli.symmetry import Symmetry, symmetry_in
 from catalog.errors import InputError, NotFoundError
@@ -24,11 +31,6 @@ if TYPE_CHECKING:
     from catalog import CoupledStates, Coupling, Irrep
 
 # The library's advice, which is in Python's words, and the same for the command.
-_ADVICE = {
-    r"(Give|or) basis='(de-swart|paper)' for": r"\1 --basis \2 for",
-    r"with into=(?=\.|$)": "with --into",
-    r"Irrep\((\d+), (\d+)\)\.plethysm\(\[?([\w,]+)\]?\)": r"su3cat product \1,\2 --symmetry \3",
-}
 
 
 def couple(
@@ -99,7 +101,7 @@ def couple(
         path=path,
         as_json=as_json,
     )
-    with _advice_as_options():
+    with advice_as_options():
         if len(factors) > 2 or symmetry:
             _couple_many_factors(request, symmetry_in(symmetry or []))
         elif output is None:
@@ -128,18 +130,6 @@ class _Request:
     generate: bool
     path: str | None
     as_json: bool
-
-
-@contextmanager
-def _advice_as_options() -> Iterator[None]:
-    """Make an error name the command's options in place of Python's keywords."""
-    try:
-        yield
-    except InputError as error:
-        message = str(error)
-        for in_python, as_options in _ADVICE.items():
-            message = re.sub(in_python, as_options, message)
-        raise type(error)(message) from None
 
 
 def _factors_named(words: Sequence[str]) -> list[Irrep]:
@@ -237,7 +227,7 @@ def _couple_many_factors(request: _Request, symmetry: Symmetry) -> None:
     if request.output is None:
         _print_many(request, many)
     else:
-        _write_many(request, many, request.output)
+        _write_coupled_states(request, many, request.output)
     if request.path is not None:
         note_no_effect("-C", "these copies are always computed, and use no catalog")
     if symmetry is not None and not has_symmetry(many):
@@ -274,7 +264,7 @@ def _print_many(request: _Request, many: CoupledStates) -> None:
         print_copies(many, copy, request.exact)
 
 
-def _write_many(request: _Request, many: CoupledStates, output: str) -> None:
+def _write_coupled_states(request: _Request, many: CoupledStates, output: str) -> None:
     # --states asks for the states that it would print, even of a file that holds a matrix.
     names_de_swart = request.states and many.basis is None and many.convention != "catalog"
     with progress_bar("exporting", None) as bar:

@@ -7,7 +7,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 import catalog
-from catalog.cli.couplings import _advice_as_options
 from catalog.cli.options import (
     BASIS_NAMES,
     Basis,
@@ -22,6 +21,7 @@ from catalog.cli.options import (
     Lookup,
     Output,
     Products,
+    advice_as_options,
     coupling_level,
 )
 from catalog.cli.output import note_no_effect, progress_bar, say
@@ -74,7 +74,7 @@ def export(
     if not entries and Path(output).suffix.lower() != ".csv":
         raise catalog.InputError("--labels chooses what a .csv holds. End the file's name in .csv")
     with (
-        _advice_as_options(),
+        advice_as_options(),
         Lookup(path, generate) as lookup,
         progress_bar("exporting", None) as bar,
     ):

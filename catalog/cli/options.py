@@ -26,6 +26,13 @@ _Answer = TypeVar("_Answer")
 _LIST = r"\s*[0-9]{1,9}(?:\s*,\s*[0-9]{1,9})*\s*,?\s*"
 _INTEGERS = re.compile(rf"{_LIST}|\({_LIST}\)|\[{_LIST}\]")
 
+# Python's keywords in an error's advice, and the command's words for them.
+_ADVICE = {
+    r"(Give|or) basis='(de-swart|paper)' for": r"\1 --basis \2 for",
+    r"with into=(?=\.|$)": "with --into",
+    r"Irrep\((\d+), (\d+)\)\.plethysm\(\[?([\w,]+)\]?\)": r"su3cat product \1,\2 --symmetry \3",
+}
+
 _DEFAULT_HELP = "Default: $SU3_CATALOG, else data/su3."
 
 # For the commands that only read, and for those that write.
@@ -109,6 +116,18 @@ def irreps_up_to(level: int, letter: str) -> list["Irrep"]:
 
     check_level(as_int(level, letter), f"{letter} = {level}")
     return [catalog.Irrep(p, q) for p in range(level + 1) for q in range(level + 1 - p)]
+
+
+@contextmanager
+def advice_as_options() -> Iterator[None]:
+    """Make an error name the command's options in place of Python's keywords."""
+    try:
+        yield
+    except catalog.InputError as error:
+        message = str(error)
+        for in_python, as_options in _ADVICE.items():
+            message = re.sub(in_python, as_options, message)
+        raise type(error)(message) from None
 
 
 class Lookup:

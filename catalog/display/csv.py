@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from catalog.display.cells import Cells, integer_cells, joined, text_cells
+from catalog.display.columns import Cells, integer_cells, join_columns, text_cells
 from catalog.display.tables import ITEMS_AT_ONCE, batches
 from catalog.su3.arrays import States
 from catalog.version import SOURCE, __version__
@@ -67,7 +67,7 @@ def csv_lines(columns: Sequence[NDArray[Any]], texts: Sequence[str], end: str) -
     """Make a line for each entry of the columns, which ends in the texts and the origin."""
     ending = ",".join(map(_cell, [*texts, *_ORIGIN.values()])) + end
     parts = [part for column in columns for part in (_cells(column), b",")]
-    return joined([*parts, ending.encode()])
+    return join_columns([*parts, ending.encode()])
 
 
 def _cells(column: NDArray[Any]) -> Cells:

@@ -13,7 +13,7 @@ from catalog.display.copies import CopySelection
 from catalog.display.json import print_json_lists
 from catalog.display.tables import GAP, coefficient_text, print_lines, table_lines
 from catalog.progress import Progress
-from catalog.su3.coupling.coupling import Coupling, table_of
+from catalog.su3.coupling.coupling import Coupling, isoscalar_table_of
 from catalog.su3.coupling.isoscalar import check_exact, exact_factors
 from catalog.su3.coupling.layout import Layout
 from catalog.su3.irreps.labels import fraction_text
@@ -66,7 +66,7 @@ def blocks(layout: Layout, values: Any, copies: slice = slice(None)) -> Iterator
 
 def coupling_html(cg: Coupling) -> str:
     """Write the exact tables side by side for a notebook or, if they are large, their size."""
-    table = table_of(cg)
+    table = isoscalar_table_of(cg)
     selection = CopySelection(table.layout)
     if selection.size > _MOST_IN_A_NOTEBOOK:
         facts = {"convention": cg.convention, "factors": f"{selection.size:,}"}
@@ -104,7 +104,7 @@ class FactorTables:
     def __init__(
         self, cg: Coupling, selection: CopySelection, exact: bool, progress: Progress | None
     ) -> None:
-        self._table = table = table_of(cg)
+        self._table = table = isoscalar_table_of(cg)
         self._selection = selection
         self._exact = exact
         self._factors = exact_factors(table, progress) if exact else table.values

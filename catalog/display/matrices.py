@@ -83,7 +83,7 @@ def print_matrix(rep: Representation, name: str, exact: bool, everything: bool) 
     """Print a grid if that fits the screen, and otherwise a list of the nonzero entries."""
     name = matrix_name(name)
     dim = rep.dim
-    count = len(_compressed_rows(rep, name).data)
+    count = len(_csr_arrays(rep, name).data)
     width = shutil.get_terminal_size((100, 24)).columns
     print(
         f"{name} of {rep.irrep} = {rep.irrep.name}, {rep.basis} basis: "
@@ -113,14 +113,14 @@ def print_matrix_json(rep: Representation, name: str, exact: bool) -> None:
     )
 
 
-def _compressed_rows(rep: Representation, name: str) -> Any:
+def _csr_arrays(rep: Representation, name: str) -> Any:
     """Get a matrix's CSR arrays. The eight that are stored need no SciPy, which is slow to load."""
     arrays = shared_arrays(rep)
     return arrays.arrays(name) if name in NAMES else arrays.named(name)
 
 
 def _entries(rep: Representation, name: str) -> Iterator[tuple[int, int, complex]]:
-    for chunk in entries_in_chunks(_compressed_rows(rep, name)):
+    for chunk in entries_in_chunks(_csr_arrays(rep, name)):
         yield from zip(*(column.tolist() for column in chunk), strict=True)
 
 
@@ -143,10 +143,16 @@ def _entry_table(
         return
     yield "row", "column", "<s, sigma, u3, Y|", "|s, sigma, u3, Y>", "value"
     for i, j, text in entries:
-        yield i, j, f"<{', '.join(_labels(rep, i))}|", f"|{', '.join(_labels(rep, j))}>", text
+        yield (
+            i,
+            j,
+            f"<{', '.join(_label_cells(rep, i))}|",
+            f"|{', '.join(_label_cells(rep, j))}>",
+            text,
+        )
 
 
-def _labels(rep: Representation, row: int) -> list[str]:
+def _label_cells(rep: Representation, row: int) -> list[str]:
     if not shared_arrays(rep).has_labels:
         return []
     s, sigma, u3 = (float(column[row]) for column in shared_arrays(rep).labels)
@@ -157,7 +163,7 @@ def _grid(rep: Representation, name: str, exact: bool) -> list[str]:
     cells = [["."] * rep.dim for _ in range(rep.dim)]
     for i, j, text in _entry_texts(rep, name, exact):
         cells[i][j] = text
-    rows = [(i, *_labels(rep, i), "|", *cells[i]) for i in range(rep.dim)]
+    rows = [(i, *_label_cells(rep, i), "|", *cells[i]) for i in range(rep.dim)]
     label_names = ("s", "sigma", "u3", "Y") if shared_arrays(rep).has_labels else ()
     return list(table_lines([("row", *label_names, "|", *range(rep.dim)), *rows]))
 

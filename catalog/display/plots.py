@@ -413,7 +413,7 @@ def _render(
 ) -> tuple[Figure, bytes]:
     """Return the figure and its file's bytes. If the user's settings fail, draw it without them."""
     try:
-        return figure, _image(figure, options)
+        return figure, _rendered(figure, options)
     except MemoryError:
         raise
     except Exception as error:  # from LaTeX, fonts, sizes: Matplotlib has no one class
@@ -424,12 +424,12 @@ def _render(
             ) from error
     with require("matplotlib.style", "plot").context("default"):
         figure = draw_again()
-        image = _image(figure, options)
+        image = _rendered(figure, options)
     warn(f"Your Matplotlib settings failed ({cause}), so the picture has the default ones")
     return figure, image
 
 
-def _image(figure: Figure, options: dict[str, Any]) -> bytes:
+def _rendered(figure: Figure, options: dict[str, Any]) -> bytes:
     image = io.BytesIO()  # a full disk is then met by Python, not half-way through a backend
     figure.savefig(image, bbox_inches="tight", **options)
     return image.getvalue()

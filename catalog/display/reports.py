@@ -79,9 +79,11 @@ def audit_text(report: "AuditReport", exact: bool) -> str:
 
 def restoring_command(removed: "Entries", cat: "Catalog", path: str | None) -> str:
     """Spell the command that brings entries back into `cat`, which the user has named by `path`."""
-    gone = _entries(removed.irreps, removed.couplings)
-    return build_command(Folder.at(path), gone, _entries(cat.irreps(), cat.couplings()))
+    gone = _catalog_entries(removed.irreps, removed.couplings)
+    return build_command(Folder.at(path), gone, _catalog_entries(cat.irreps(), cat.couplings()))
 
 
-def _entries(irreps: "Iterable[Irrep]", pairs: "Iterable[tuple[Irrep, Irrep]]") -> set[Entry]:
+def _catalog_entries(
+    irreps: "Iterable[Irrep]", pairs: "Iterable[tuple[Irrep, Irrep]]"
+) -> set[Entry]:
     return {*map(IrrepEntry.of, irreps), *(CouplingEntry.of(*pair) for pair in pairs)}

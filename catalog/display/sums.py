@@ -20,7 +20,7 @@ from catalog.display.json import print_json_lists
 from catalog.display.many import copies_json, heading_of_copies
 from catalog.display.tables import coefficient_text, print_sum, started
 from catalog.progress import Progress
-from catalog.su3.coupling.coupling import Coupling, signs_of, table_of
+from catalog.su3.coupling.coupling import Coupling, isoscalar_table_of, sign_choice_of
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.labels import fraction_text
 from catalog.su3.many import coupled_states
@@ -51,15 +51,15 @@ class StateSums:
         cls, cg: Coupling, selection: CopySelection, exact: bool, progress: Progress | None
     ) -> Self:
         """Expand the selected copies of a coupling. `progress` follows the exact values."""
-        basis = signs_of(cg).basis_for_labels()
-        expansion = expansion_of_pair(table_of(cg), selection, basis, exact, progress)
+        basis = sign_choice_of(cg).basis_for_labels()
+        expansion = expansion_of_pair(isoscalar_table_of(cg), selection, basis, exact, progress)
         head = partial(selection.heading_json, cg.convention)
         return cls(expansion, started(expansion.sums()), selection.heading(), head, is_pair=True)
 
     @classmethod
     def of_many(cls, many: CoupledStates, copy: int | None, exact: bool) -> Self:
         """Expand one copy, or all."""
-        basis = coupled_states.signs_of(many).basis_for_labels()
+        basis = coupled_states.sign_choice_of(many).basis_for_labels()
         expansion = expansion_of_many(many, copy, basis, exact)
         check_lines(expansion.size, exact)
         all_sums = started(expansion.sums())

@@ -49,7 +49,7 @@ def _control_groups() -> Iterator[Path]:
                     yield _CGROUPS / controller / level
 
 
-def _number(file: Path) -> int | None:
+def _group_number(file: Path) -> int | None:
     """Read a control group's number. It has none if the file is absent or says "max"."""
     try:
         return int(file.read_text())
@@ -85,7 +85,7 @@ def usable_cores() -> int:
 
 def _in_use(group: Path, files: _MemoryFiles) -> int:
     """Count a group's bytes in use, but for cached files, which the kernel drops when needed."""
-    used = _number(group / files.usage) or 0
+    used = _group_number(group / files.usage) or 0
     with suppress(OSError, ValueError):
         counts = dict(line.split() for line in (group / "memory.stat").read_text().splitlines())
         used -= sum(int(counts.get(name, 0)) for name in files.cache)
@@ -97,7 +97,7 @@ def available_memory() -> int:
     left = [int(psutil.virtual_memory().available)]
     for group in _control_groups():
         for files in _CGROUP_VERSIONS:
-            if limits := [limit for name in files.limits if (limit := _number(group / name))]:
+            if limits := [limit for name in files.limits if (limit := _group_number(group / name))]:
                 left.append(max(min(limits) - _in_use(group, files), 0))
     for limit in _slurm_memory_limits():
         left.append(max(limit - psutil.Process().memory_info().rss, 0))

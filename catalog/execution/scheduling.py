@@ -79,7 +79,7 @@ def _fits(task: Task, submitted: list[int], capacity: Capacity) -> bool:
     return fits_in_memory and len(submitted) < capacity.tasks
 
 
-def _completed(
+def _results_as_completed(
     executor: Executor, tasks: Iterable[Task], capacity: Callable[[], Capacity]
 ) -> Results:
     """Submit tasks as the capacity allows, and yield each item with its result."""
@@ -148,10 +148,10 @@ class Runner:
             if self.dask is None:
                 memory = _SHARE_OF_MEMORY * available_memory()
                 fixed = Capacity(_REMOTE_WINDOW, _REMOTE_WINDOW, memory)
-                yield from _completed(self.executor, tasks, lambda: fixed)
+                yield from _results_as_completed(self.executor, tasks, lambda: fixed)
             else:
                 self.dask.check_workers(site)
-                yield from _completed(self.executor, tasks, self.dask.capacity)
+                yield from _results_as_completed(self.executor, tasks, self.dask.capacity)
         elif self._uses_workers(tasks):
             yield from self._run_locally(tasks)
         else:
@@ -180,7 +180,9 @@ class Runner:
         self._started = None
         with pool:  # ends here, so that no worker still writes when the caller cleans up
             memory = _SHARE_OF_MEMORY * available_memory() - pool.jobs * _BYTES_PER_WORKER
-            yield from _completed(pool, tasks, lambda: Capacity(4 * pool.jobs, pool.jobs, memory))
+            yield from _results_as_completed(
+                pool, tasks, lambda: Capacity(4 * pool.jobs, pool.jobs, memory)
+            )
 
 
 @contextmanager

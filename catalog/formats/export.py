@@ -20,7 +20,7 @@ from catalog.progress import Progress, ProgressLike, reporting
 from catalog.store.folder import Folder
 from catalog.store.selection import Entries, Products, Selection, as_entries
 from catalog.su3.coupling.copies import copy_index, copy_of
-from catalog.su3.coupling.coupling import Coupling, couple, signs_of, table_of
+from catalog.su3.coupling.coupling import Coupling, couple, isoscalar_table_of, sign_choice_of
 from catalog.su3.coupling.sign_choice import SignChoice, convention_named
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.many import coupled_states
@@ -242,7 +242,7 @@ def export_coupling(
     output = OutputFile(file, "coupling", force=force, exact=exact, entries=entries, inputs=inputs)
     selection = CopySelection.of(first, second, into, rho)
     signs = SignChoice.of(convention, basis)
-    return output.write_coupling(selection, signs, lambda: table_of(look_up()), progress)
+    return output.write_coupling(selection, signs, lambda: isoscalar_table_of(look_up()), progress)
 
 
 def export_symbols(
@@ -255,8 +255,8 @@ def export_symbols(
     progress: Progress | None,
 ) -> int:
     """Compute and write the `symbol_table` of some irreps, and return the number of its lines."""
+    from catalog.su3.recoupling.symbol_table import symbol_table
     from catalog.su3.recoupling.symbols import kind_named
-    from catalog.su3.recoupling.tables import symbol_table
 
     kind, convention = kind_named(kind).name, convention_named(convention)
     output = OutputFile(file, "symbols", force=force)
@@ -382,7 +382,7 @@ def _write_coupling(
     progress: Progress | None,
 ) -> list[Path]:
     output = OutputFile(file, "coupling", **options._asdict())
-    table, signs = table_of(cg), _with_basis(signs_of(cg), basis)
+    table, signs = isoscalar_table_of(cg), _with_basis(sign_choice_of(cg), basis)
     copy = None
     if rho is not None:
         if len(table.layout.terms) > 1:
@@ -403,7 +403,7 @@ def _write_many(
     output = OutputFile(file, "many", **options._asdict())
     if not many:
         raise InputError(f"{many!r} has no copies to write. Choose another total or symmetry")
-    signs = _with_basis(coupled_states.signs_of(many), basis)
+    signs = _with_basis(coupled_states.sign_choice_of(many), basis)
     copy = None
     if rho is not None:
         copy = copy_index(rho, len(many), lambda: f"These states hold {many.total.name}")

@@ -22,10 +22,10 @@ from catalog.formats.payload import Fractions
 from catalog.limits import Budget
 from catalog.store.entries import CouplingEntry
 from catalog.su3.arrays import Ints, index_type
-from catalog.su3.coupling.coupling import Coupling, table_of
+from catalog.su3.coupling.coupling import Coupling, isoscalar_table_of
 from catalog.su3.coupling.layout import Layout
 from catalog.su3.coupling.matrix import Isometry, count_entries
-from catalog.su3.coupling.terms import chosen_terms, title
+from catalog.su3.coupling.terms import chosen_terms, pair_text
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import has_labels
 from catalog.su3.matrices.representation import Representation, shared_arrays
@@ -100,7 +100,7 @@ class SingleFile:
         entries = count_entries(layout, slice(0, copies), self.basis)
         # A copy's share of the coefficients is at most about its share of the states.
         largest = entries * max(term.dim for term in layout.terms) / (first.dim * second.dim)
-        what = f"The largest copy in {title(first, second)}"
+        what = f"The largest copy in {pair_text(first, second)}"
         budget.check_memory(largest * _BYTES_PER_ENTRY_IN_MEMORY, what)
         is_complex = not all(has_labels(r, self.basis) for r in (first, second, *layout.terms))
         size = entries * (_BYTES_PER_ENTRY + _BYTES_PER_IMAGINARY_PART * is_complex)
@@ -145,7 +145,7 @@ def _add_irrep(file: ExportedFile, rep: Representation, names: Sequence[str]) ->
     for done, name in enumerate(names, 1):
         matrix = arrays.named(name)
         rows = np.repeat(np.arange(rep.dim, dtype=np.int32), np.diff(matrix.indptr))
-        _add_matrix(file, f"{group}/{name}", matrix.shape, rows, matrix.indices, matrix.data)
+        _add_entries(file, f"{group}/{name}", matrix.shape, rows, matrix.indices, matrix.data)
         yield done / len(names)
     if arrays.has_labels:
         states = rep.states
@@ -159,7 +159,7 @@ def _add_coupling(file: ExportedFile, cg: Coupling, basis: str) -> Fractions:
     for (term, rho), (rows, columns, values) in zip(cg.terms, _copies(cg, basis), strict=True):
         order = np.argsort(rows.astype(np.int64) * term.dim + columns)
         name = f"{group}/{_group_name(term)}_{rho}"
-        _add_matrix(file, name, (states, term.dim), rows[order], columns[order], values[order])
+        _add_entries(file, name, (states, term.dim), rows[order], columns[order], values[order])
         done += term.dim
         yield done / states
 
@@ -171,7 +171,7 @@ def _copies(cg: Coupling, basis: str) -> Iterator[tuple[Ints, Ints, NDArray[Any]
     but end anywhere.
     """
     starts = np.cumsum([0, *(term.dim for term, _ in cg.terms)])
-    isometry = Isometry(table_of(cg), slice(0, len(cg.terms)), basis)
+    isometry = Isometry(isoscalar_table_of(cg), slice(0, len(cg.terms)), basis)
     pieces: list[tuple[Ints, Ints, NDArray[Any]]] = []
 
     def joined() -> tuple[Ints, Ints, NDArray[Any]]:
@@ -191,7 +191,7 @@ def _copies(cg: Coupling, basis: str) -> Iterator[tuple[Ints, Ints, NDArray[Any]
     yield joined()
 
 
-def _add_matrix(
+def _add_entries(
     file: ExportedFile,
     name: str,
     shape: tuple[int, int],

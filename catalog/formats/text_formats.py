@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.io import mmwrite
 
-from catalog.display.cells import integer_cells, joined, text_cells
+from catalog.display.columns import integer_cells, join_columns, text_cells
 from catalog.display.isoscalar_factors import Block
 from catalog.formats.payload import (
     LINES_AT_ONCE,
@@ -142,7 +142,7 @@ def _wl_rules(squares: SignedSquares) -> str:
     texts = (_wl_size(int(z.real), int(abs(z.imag)), z.imag < 0) for z in sizes.tolist())
     value = text_cells(["", "-"], (top < 0).astype(int)), text_cells(texts, which)
     row, column = integer_cells(rows + 1), integer_cells(columns + 1)
-    return joined([b",\n  {", row, b", ", column, b"} -> ", *value]).decode()
+    return join_columns([b",\n  {", row, b", ", column, b"} -> ", *value]).decode()
 
 
 @lru_cache(maxsize=2**17)  # the matrices of U and V have the same entries

@@ -100,7 +100,7 @@ class _Findings:
 
 def _listed_hashes(folder: Folder) -> tuple[dict[Entry, str] | None, list[str]]:
     """Return the hashes in SHA256SUMS, or None if there is no such file, and its faults."""
-    obstacle = folder.stand_in(CHECKSUMS)
+    obstacle = folder.obstacle(CHECKSUMS)
     if obstacle or folder.size_of(CHECKSUMS) is None:
         return None, [obstacle or "it is missing"]
     hashes, unusable = entry_files.parse(folder.head(CHECKSUMS, entry_files.MAX_BYTES))
@@ -202,7 +202,7 @@ def _notice_faults(folder: Folder) -> list[str]:
     if not isinstance(folder, Archive):
         return []
     names = notice_names(folder)
-    return [f"{name}: {cause}" for name in names if (cause := folder.stand_in(name))]
+    return [f"{name}: {cause}" for name in names if (cause := folder.obstacle(name))]
 
 
 def _signs_of_writing(folder: Folder) -> list[object]:
@@ -309,7 +309,7 @@ def _notes(folder: Folder, found: _Findings) -> Iterator[str]:
             f"The index does not list {in_ranges(found.unlisted)}, whose files are sound. "
             f"To have them listed, run: {folder.command('repair')}"
         )
-    obstacle = folder.stand_in(README)
+    obstacle = folder.obstacle(README)
     if obstacle or not folder.head(README):
         cause = obstacle or "it is missing"
         advice = f"To restore it, run: {folder.command('repair')}"

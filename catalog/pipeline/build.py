@@ -17,9 +17,9 @@ from catalog.store import entry_files, selection
 from catalog.store.entries import (
     Entry,
     Records,
+    count_factors,
     couplings_among,
     estimated_size,
-    factors_in,
     index_size,
     irreps_among,
 )
@@ -173,8 +173,10 @@ def build(
     start = time.monotonic()
     folder = Folder.at(path)
     check_wait(wait)
-    requested = selection.named(irreps, couplings) | selection.irreps_up_to(max_level, max_dim)
-    requested |= selection.couplings_up_to(max_coupling_level)
+    requested = selection.named(irreps, couplings) | selection.irrep_entries_up_to(
+        max_level, max_dim
+    )
+    requested |= selection.coupling_entries_up_to(max_coupling_level)
     if not requested:
         raise InputError(
             "Nothing to build. Give the largest p+q (su3cat build 10), irreps or --couplings"
@@ -206,7 +208,7 @@ def build(
         fits=fits,
         couplings=tuple(sorted(couplings_among(built))),
         couplings_present=len(couplings_among(requested - built)),
-        factors=factors_in(built),
+        factors=count_factors(built),
     )
 
 

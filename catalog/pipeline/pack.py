@@ -120,7 +120,7 @@ def pack(
     with reporting(progress, "packing") as report:
         if not chosen:
             return Entries()
-        notices = _write(target, folder, chosen, force, report)
+        notices = _write_selection(target, folder, chosen, force, report)
     return as_entries(chosen, notices, catalog_fingerprint(chosen.values()))
 
 
@@ -133,7 +133,7 @@ def _not_among(theirs: Records, ours: Records) -> Records:
     }
 
 
-def _write(
+def _write_selection(
     target: Path, folder: Folder, chosen: Records, force: bool, progress: Progress | None
 ) -> Notices:
     """Write the archive, and return the notices that went into it."""

@@ -115,7 +115,11 @@ def remove(
         )
     folder.require_catalog()
     with reporting(progress, "removing") as report:
-        chosen = _plan(folder, choice).chosen if dry_run else _remove(folder, choice, wait, report)
+        chosen = (
+            _plan_removal(folder, choice).chosen
+            if dry_run
+            else _remove(folder, choice, wait, report)
+        )
     if absent := choice.named - chosen:
         warn(f"Already absent from the catalog at {folder}: {in_ranges(absent)}")
     return as_entries(chosen)
@@ -154,7 +158,7 @@ class _Plan:
         return drafts * index + (folder.size_of(CHECKSUMS) or 0) + _SMALL_FILES_BYTES
 
 
-def _plan(folder: Folder, choice: _Choice) -> _Plan:
+def _plan_removal(folder: Folder, choice: _Choice) -> _Plan:
     """Find what is to go. That includes unlisted files, which an interrupted writer leaves."""
     sizes = entry_files.stored(folder)
     with closing(Index(folder)) as index:
@@ -168,7 +172,7 @@ def _plan(folder: Folder, choice: _Choice) -> _Plan:
 def _remove(folder: Folder, choice: _Choice, wait: bool, progress: Progress | None) -> set[Entry]:
     try:
         with locked(folder, wait) as locked_folder:
-            plan = _plan(folder, choice)
+            plan = _plan_removal(folder, choice)
             if plan.chosen or folder.is_unfinished():  # perhaps killed after its last deletion
                 _carry_out(locked_folder, plan, progress)
             return plan.chosen
@@ -176,7 +180,7 @@ def _remove(folder: Folder, choice: _Choice, wait: bool, progress: Progress | No
         is_full = getattr(error.__cause__, "errno", None) in _NO_ROOM
         if not (is_full or isinstance(error, ReadOnlyError)):
             raise
-        plan = _plan(folder, choice)
+        plan = _plan_removal(folder, choice)
         if not is_full:
             if plan.chosen:
                 raise

@@ -35,7 +35,7 @@ def work(entries: Iterable[Entry]) -> dict[Entry, int]:
     return {entry: entry.cost.work for entry in entries}
 
 
-def batches(entries: Iterable[Entry]) -> list[list[Entry]]:
+def entries_by_task(entries: Iterable[Entry]) -> list[list[Entry]]:
     """Group entries of one kind into tasks, the largest first, so that workers end together."""
     result: list[list[Entry]] = []
     for entry in sorted(entries, key=_priority):
@@ -72,7 +72,7 @@ def building(
     folder: LockedFolder, entries: Iterable[Entry], existing: Collection[Entry]
 ) -> list[Task]:
     tasks = []
-    for batch in batches(entries):
+    for batch in entries_by_task(entries):
         overwrite = {entry: entry in existing for entry in batch}
         tasks.append(Task(batch, partial(build_files, folder, overwrite), *_cost(batch)))
     return tasks
@@ -80,7 +80,7 @@ def building(
 
 def inspecting(folder: Folder, hashes: Mapping[Entry, str], exact: bool) -> list[Task]:
     tasks = []
-    for batch in batches(hashes):
+    for batch in entries_by_task(hashes):
         call = partial(inspect_files, folder, {entry: hashes[entry] for entry in batch}, exact)
         tasks.append(Task(batch, call, *_cost(batch, exact)))
     return tasks

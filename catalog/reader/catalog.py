@@ -26,7 +26,7 @@ from catalog.store.entries import (
 from catalog.store.folder import INDEX, Folder
 from catalog.store.h5.stored import LazyFile
 from catalog.store.index.queries import Index
-from catalog.store.inventory import complete_level, coupling_holdings, holdings
+from catalog.store.inventory import complete_level, couplings_in_words, irreps_in_words
 from catalog.store.notices import notices_of
 from catalog.store.selection import Entries, Products, Selection, as_entries
 from catalog.su3.arrays import States
@@ -187,10 +187,10 @@ class Catalog:
             "format_version": self._folder.format_version(),
             "irreps": len(irreps),
             "states": sum(irrep.dim for irrep in irreps),
-            "holds": holdings(irreps),
+            "holds": irreps_in_words(irreps),
             "couplings": len(pairs),
             "factors": factors,
-            "holds_couplings": coupling_holdings(pairs),
+            "holds_couplings": couplings_in_words(pairs),
             "complete_level": complete_level(irreps),
             "max_level": max((irrep.level for irrep in irreps), default=None),
             "size": sum(record.size for record in records.values())

@@ -12,7 +12,7 @@ from catalog.store.folder import Folder
 from catalog.store.selection import Products, Selection
 from catalog.su3.coupling.sign_choice import SignChoice
 from catalog.su3.irreps.irrep import IrrepLike
-from catalog.version import __version__
+from catalog.version import YEAR, __version__
 
 _PAPER = {
     "author": "Shurtleff, R.",
@@ -26,7 +26,7 @@ _PAPER = {
 _SOFTWARE = {
     "key": "su3-catalog",
     "title": "{su3-catalog}: verified {SU(3)} generators and {Clebsch--Gordan} coefficients",
-    "year": "2027",  # of this release
+    "year": YEAR,
     "howpublished": f"Software, release {__version__}",
     "version": __version__,
 }

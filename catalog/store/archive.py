@@ -37,7 +37,7 @@ from catalog.store.folder import (
     INDEX,
     Folder,
     index_version,
-    is_litter,
+    is_system_file,
     refuse_newer,
 )
 from catalog.text import format_size, printable
@@ -140,7 +140,7 @@ class Archive(Folder):
 
     Each read opens the file anew, so a fork shares no position in it, and the zip can be replaced.
     Only its list of members is remembered. A member that cannot be read has no `head`, and
-    `stand_in` says why.
+    `obstacle` says why.
     """
 
     _index_copy: _IndexCopy | None = None
@@ -187,7 +187,7 @@ class Archive(Folder):
         except UnreadableMemberError:
             return b""
 
-    def stand_in(self, name: str) -> str | None:
+    def obstacle(self, name: str) -> str | None:
         entry = entry_of(name)
         try:
             content = self.read(name, entry.cost.largest_file if entry else entry_files.MAX_BYTES)
@@ -420,7 +420,7 @@ def _catalog_members(listed: list[zipfile.ZipInfo], path: Path) -> dict[str, zip
         name = entry_files.portable(member.filename)
         if re.match(r"[/\\]|[A-Za-z]:", member.filename) or ".." in name.split("/"):
             raise refusal_of(path, f"the member path {member.filename!r} leaves the folder")
-        if member.filename.endswith(("/", "\\")) or any(map(is_litter, name.split("/"))):
+        if member.filename.endswith(("/", "\\")) or any(map(is_system_file, name.split("/"))):
             continue
         if stat.S_ISLNK(member.external_attr >> 16):
             raise refusal_of(path, f"the member {name!r} is a symbolic link")

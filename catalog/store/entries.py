@@ -22,7 +22,7 @@ from catalog.store.folder import (
     irrep_file,
 )
 from catalog.su3.arrays import Ints, same_bits
-from catalog.su3.coupling.terms import TermCounts, term_counts, title
+from catalog.su3.coupling.terms import TermCounts, pair_text, term_counts
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import multiplets
 from catalog.su3.matrices.generators import generate
@@ -290,7 +290,7 @@ class CouplingEntry(Entry):
         return int(((p + 1) * (q + 1) * count).sum())
 
     def __str__(self) -> str:
-        return title(*self.pair)
+        return pair_text(*self.pair)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.key,)  # without what it has cached
@@ -331,11 +331,11 @@ class CouplingEntry(Entry):
     @classmethod
     def make(cls, entries: Sequence[Self]) -> Iterator[EncodedFile]:
         from catalog.store.h5.stored import encode_coupling
-        from catalog.su3.coupling.coupling import couple, table_of
+        from catalog.su3.coupling.coupling import couple, isoscalar_table_of
         from catalog.su3.verification.couplings import verify_coupling
 
         for entry in entries:
-            table = table_of(couple(*entry.pair))
+            table = isoscalar_table_of(couple(*entry.pair))
             report = verify_coupling(table)
             if not report:
                 raise entry.failed(report.failures)
@@ -351,10 +351,10 @@ class CouplingEntry(Entry):
         return DecodedFile(*decode_coupling(image, self.key, counts))
 
     def fault(self, decoded: DecodedFile, exact: bool) -> str | None:
-        from catalog.su3.coupling.coupling import couple, table_of
+        from catalog.su3.coupling.coupling import couple, isoscalar_table_of
         from catalog.su3.verification.couplings import verify_coupling
 
-        ours = table_of(couple(*self.pair))
+        ours = isoscalar_table_of(couple(*self.pair))
         report = verify_coupling(ours._replace(values=decoded.content["values"]), exact)
         if not report:
             return f"its factors fail verification ({'; '.join(report.failures[:3])})"
@@ -372,9 +372,9 @@ class CouplingEntry(Entry):
         return digest.hexdigest()
 
     def computed_fingerprint(self) -> str:
-        from catalog.su3.coupling.coupling import couple, table_of
+        from catalog.su3.coupling.coupling import couple, isoscalar_table_of
 
-        return self.fingerprint(_arrays_of(table_of(couple(*self.pair))))
+        return self.fingerprint(_arrays_of(isoscalar_table_of(couple(*self.pair))))
 
     def description(self) -> tuple[object, ...]:
         return (self.factors,)
@@ -433,7 +433,7 @@ def couplings_among(entries: Iterable[Entry]) -> list[tuple[Irrep, Irrep]]:
     return [entry.pair for entry in of_kind(CouplingEntry, entries)]
 
 
-def factors_in(entries: Iterable[Entry]) -> int:
+def count_factors(entries: Iterable[Entry]) -> int:
     return sum(entry.factors for entry in of_kind(CouplingEntry, entries))
 
 

@@ -38,7 +38,7 @@ def read(folder: Folder, entry: Entry, expected_sha256: str | None) -> bytes:
     image = folder.head(entry.file, entry.cost.largest_file + 1)
     if not image or files.pointer_in(image):
         absent = "it is missing" if folder.size_of(entry.file) is None else "it is empty"
-        raise DamagedError(folder.stand_in(entry.file) or absent)
+        raise DamagedError(folder.obstacle(entry.file) or absent)
     if len(image) > entry.cost.largest_file:
         raise DamagedError(f"it is larger than {entry} allows")
     if expected_sha256 is not None and sha256(image) != expected_sha256:

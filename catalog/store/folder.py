@@ -60,7 +60,7 @@ def coupling_file(p1: int, q1: int, p2: int, q2: int) -> str:
     return f"{COUPLINGS}/{p1 + q1 + p2 + q2:03d}/p{p1}q{q1}xp{p2}q{q2}.h5"
 
 
-def is_litter(name: str) -> bool:
+def is_system_file(name: str) -> bool:
     """Whether a file manager or file system, not a person, makes files of this name."""
     return name.lower() in _SYSTEM_FILES or name.startswith("._")
 
@@ -191,7 +191,7 @@ class Folder:
         with os_errors("read", self.shown / name, self):
             return start_of(self.root / name, size)
 
-    def stand_in(self, name: str) -> str | None:
+    def obstacle(self, name: str) -> str | None:
         """Describe what is in a file's place, or its folder's, if not the file: a link, say."""
         with os_errors("read", self.shown / name, self):
             return self._obstacle(name)
@@ -264,7 +264,7 @@ class Folder:
 
     def index_fault(self) -> str:
         """Say why there is no `format_version`."""
-        return self.stand_in(INDEX) or (
+        return self.obstacle(INDEX) or (
             "its header is wrong" if self.head(INDEX) else "it is missing or empty"
         )
 
@@ -349,7 +349,7 @@ class Folder:
     def _holds_other_files(self) -> bool:
         with os_errors("list", self):
             return self.root.is_dir() and any(
-                not (is_litter(path.name) or _is_writers_file(path.name))
+                not (is_system_file(path.name) or _is_writers_file(path.name))
                 for path in self.root.iterdir()
             )
 

@@ -22,7 +22,7 @@ from catalog.store.folder import (
     INDEX,
     Folder,
     index_version,
-    is_litter,
+    is_system_file,
     refuse_newer,
 )
 from catalog.text import counted
@@ -56,8 +56,8 @@ class Incoming(ABC):
         """Read at most one byte more than the file's size."""
 
     def _absence(self, name: str) -> str:
-        stand_in = self.folder.stand_in(name) if entry_of(name) else None
-        return stand_in or "missing"
+        obstacle = self.folder.obstacle(name) if entry_of(name) else None
+        return obstacle or "missing"
 
     def refusal(self, cause: str, advice: str | None = None) -> DamagedError:
         return refusal_of(self._path, cause, advice or self._advice)
@@ -154,7 +154,7 @@ def _roots_below(path: Path) -> list[str]:
                 str(found.parent)
                 for found in path.glob("*/" * depth + CHECKSUMS)
                 if _belongs_to_a_catalog(found)
-                and not any(map(is_litter, found.relative_to(path).parts))
+                and not any(map(is_system_file, found.relative_to(path).parts))
             ]
             if roots:
                 return roots

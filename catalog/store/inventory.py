@@ -33,29 +33,29 @@ def complete_level(irreps: Collection[Irrep]) -> int | None:
     return level - 1 if level else None
 
 
-def holdings(irreps: Collection[Irrep]) -> str:
+def irreps_in_words(irreps: Collection[Irrep]) -> str:
     """Describe a set of irreps, as in "p+q ≤ 4 and 2 more irreps"."""
     if (level := complete_level(irreps)) is None:
         return counted(len(irreps), "irrep")
-    more = len(irreps) - _irreps_up_to(level)
+    more = len(irreps) - _count_irreps(level)
     return f"p+q ≤ {level}" + (f" and {counted(more, 'more irrep')}" if more else "")
 
 
-def _irreps_up_to(level: int) -> int:
+def _count_irreps(level: int) -> int:
     return (level + 1) * (level + 2) // 2
 
 
-def _products_up_to(level: int) -> int:
-    irreps = _irreps_up_to(level)
+def _count_products(level: int) -> int:
+    irreps = _count_irreps(level)
     return irreps * (irreps + 1) // 2
 
 
-def coupling_holdings(pairs: Collection[tuple[Irrep, Irrep]]) -> str:
+def couplings_in_words(pairs: Collection[tuple[Irrep, Irrep]]) -> str:
     """Describe a set of products, as in "the couplings of p+q ≤ 2 and 1 more coupling"."""
     per_level = Counter(max(a.level, b.level) for a, b in pairs)
     level = 0  # the first that is incomplete
     count = 0  # of the products below it
-    while count + per_level[level] == _products_up_to(level):
+    while count + per_level[level] == _count_products(level):
         count += per_level[level]
         level += 1
     if not level:
@@ -74,9 +74,9 @@ def in_ranges(entries: Iterable[Entry]) -> str:
     ordered = sorted(set(entries))
     irreps = of_kind(IrrepEntry, ordered)
     couplings = of_kind(CouplingEntry, ordered)
-    irrep_runs, other_irreps = _runs({e: e.irrep.level for e in irreps}, _irreps_up_to)
+    irrep_runs, other_irreps = _runs({e: e.irrep.level for e in irreps}, _count_irreps)
     coupling_runs, other_couplings = _runs(
-        {e: max(irrep.level for irrep in e.pair) for e in couplings}, _products_up_to
+        {e: max(irrep.level for irrep in e.pair) for e in couplings}, _count_products
     )
     parts = [_levels(run) for run in irrep_runs] + _few_of(other_irreps)
     for run in coupling_runs:
@@ -121,7 +121,11 @@ def not_held(
 ) -> NotFoundError:
     """Make the error for an absent entry, with the command that adds it."""
     is_irrep = isinstance(entry, IrrepEntry)
-    holds = holdings(irreps_among(held)) if is_irrep else coupling_holdings(couplings_among(held))
+    holds = (
+        irreps_in_words(irreps_among(held))
+        if is_irrep
+        else couplings_in_words(couplings_among(held))
+    )
     return NotFoundError(
         f"{entry} is not in the catalog at {folder}, which holds {holds}. {otherwise}"
         f"Add it: {folder.command(f'build {entry.option}')}"
@@ -133,9 +137,9 @@ def couplings_within(
 ) -> list[tuple[Irrep, Irrep]]:
     """Keep the products whose irreps both have p+q ≤ level, and warn if some are missing."""
     within = [(a, b) for a, b in pairs if max(a.level, b.level) <= level]
-    if lacking := _products_up_to(level) - len(within):
+    if lacking := _count_products(level) - len(within):
         words = f"build --couplings {min(level, MAX_COUPLING_LEVEL)}"
-        _warn_of_lack(folder, coupling_holdings(pairs), counted(lacking, "coupling"), words)
+        _warn_of_lack(folder, couplings_in_words(pairs), counted(lacking, "coupling"), words)
     return within
 
 
@@ -177,7 +181,7 @@ def warn_if_short(
         words = f"build {max(map(sum, lacking))}"
         if max_dim is not None:
             words += f" --max-dim {max_dim}"
-        _warn_of_lack(folder, holdings(irreps), counted(len(lacking), "irrep"), words)
+        _warn_of_lack(folder, irreps_in_words(irreps), counted(len(lacking), "irrep"), words)
 
 
 def _warn_of_lack(folder: Folder, holds: str, lacks: str, words: str) -> None:

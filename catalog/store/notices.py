@@ -57,7 +57,7 @@ def notices_of(folder: Folder) -> Notices:
         try:
             if name != README:
                 notices[name] = _content(folder, name, sizes, room)
-            elif notes := _notes(folder, sizes, room):
+            elif notes := _readme_notes(folder, sizes, room):
                 notices[name] = notes
         except _LeftOutError as cause:
             warn(f"Left out {printable(name)} of {folder}: {cause}")
@@ -96,7 +96,7 @@ def _content(folder: Folder, name: str, sizes: dict[str, int], room: int) -> byt
         content = folder.head(name, sizes[name])
     except StorageError as error:
         raise _LeftOutError(error) from error
-    if (not content or files.pointer_in(content)) and (cause := folder.stand_in(name)):
+    if (not content or files.pointer_in(content)) and (cause := folder.obstacle(name)):
         raise DamagedError(
             f"Cannot use {folder.shown / name}: {cause}. "
             "Get a sound copy, so that the numbers do not travel without it"
@@ -104,7 +104,7 @@ def _content(folder: Folder, name: str, sizes: dict[str, int], room: int) -> byt
     return content
 
 
-def _notes(folder: Folder, sizes: dict[str, int], room: int) -> bytes:
+def _readme_notes(folder: Folder, sizes: dict[str, int], room: int) -> bytes:
     notes, is_unchanged = readme.notes_in(_content(folder, README, sizes, room + _README_BYTES))
     if not is_unchanged:
         warn(

@@ -31,7 +31,7 @@ class _IndexFile(Folder):
         with files.os_errors("read", self):
             return files.start_of(self.root, size) if name == INDEX else b""
 
-    def stand_in(self, name: str) -> str | None:
+    def obstacle(self, name: str) -> str | None:
         pointer = files.pointer_in(self.head(name))
         return None if pointer is None else f"it is {pointer}"
 

@@ -143,10 +143,10 @@ class Selection:
         rest = set(entries)
         max_level = complete_level(irreps_among(rest)) or None
         level = 0
-        while level < MAX_COUPLING_LEVEL and couplings_up_to(level + 1) <= rest:
+        while level < MAX_COUPLING_LEVEL and coupling_entries_up_to(level + 1) <= rest:
             level += 1
         max_coupling_level = level or None
-        rest -= irreps_up_to(max_level, None) | couplings_up_to(max_coupling_level)
+        rest -= irrep_entries_up_to(max_level, None) | coupling_entries_up_to(max_coupling_level)
         others = as_entries(rest)
         return cls(others.irreps, max_level, max_coupling_level, others.couplings)
 
@@ -169,13 +169,15 @@ class Selection:
 
     def entries(self) -> set[Entry]:
         """Return every entry that is named or within a bound, whether it is stored or not."""
-        within = irreps_up_to(self.max_level, None) | couplings_up_to(self.max_coupling_level)
+        within = irrep_entries_up_to(self.max_level, None) | coupling_entries_up_to(
+            self.max_coupling_level
+        )
         return self.named() | within
 
     def products(self) -> list[tuple[Irrep, Irrep]]:
         """List each named product in its own order of factors, and those of the bound in both."""
         pairs = set(self.couplings)
-        for first, second in couplings_among(couplings_up_to(self.max_coupling_level)):
+        for first, second in couplings_among(coupling_entries_up_to(self.max_coupling_level)):
             pairs |= {(first, second), (second, first)}
         return sorted(pairs)
 
@@ -218,9 +220,9 @@ def build_command(folder: Folder, missing: Collection[Entry], held: Iterable[Ent
     """Spell one command that adds the `missing` entries, and no others, to those `held`."""
     whole = Selection.covering([*held, *missing])
     # A bound is worth its words only if it stands for several of the missing entries.
-    if len(irreps_up_to(whole.max_level, None).intersection(missing)) < 2:
+    if len(irrep_entries_up_to(whole.max_level, None).intersection(missing)) < 2:
         whole = replace(whole, max_level=None)
-    if len(couplings_up_to(whole.max_coupling_level).intersection(missing)) < 2:
+    if len(coupling_entries_up_to(whole.max_coupling_level).intersection(missing)) < 2:
         whole = replace(whole, max_coupling_level=None)
     bounds = replace(whole, irreps=(), couplings=())
     others = as_entries(set(missing) - bounds.entries())
@@ -298,7 +300,7 @@ def named(irreps: Iterable[IrrepLike], couplings: Products) -> set[Entry]:
     return Selection.of(irreps=irreps, couplings=couplings).named()
 
 
-def couplings_up_to(max_coupling_level: object) -> set[Entry]:
+def coupling_entries_up_to(max_coupling_level: object) -> set[Entry]:
     """List every product of two irreps with p+q up to the bound, if one is given."""
     if max_coupling_level is None:
         return set()
@@ -313,7 +315,7 @@ def couplings_up_to(max_coupling_level: object) -> set[Entry]:
     }
 
 
-def irreps_up_to(max_level: object, max_dim: object) -> set[Entry]:
+def irrep_entries_up_to(max_level: object, max_dim: object) -> set[Entry]:
     """List every irrep within both bounds, if `max_level` is given."""
     largest = None if max_dim is None else as_int(max_dim, "max_dim", minimum=1)
     if max_level is None:

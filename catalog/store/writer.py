@@ -148,7 +148,7 @@ class Writer:
         ):
             self._write(CHECKSUMS, sums)
         found = self._readme()
-        if not found or self.folder.stand_in(README):
+        if not found or self.folder.obstacle(README):
             self._write(README, readme.TEXT)
         elif (text := readme.renewed(found)) != found:
             self._write(README, text)

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence, Sized
 
 from catalog import Catalog, Entries, Irrep, files
 from catalog.display.encoded.encoder import Json, page_key
-from catalog.display.encoded.irrep_entry import encode_card, encode_irrep
-from catalog.display.encoded.product_entry import encode_product
+from catalog.display.encoded.irrep_entry import encode_card, irrep_for_page
+from catalog.display.encoded.product_entry import product_for_page
 from catalog.display.encoded.sign_choices import described_bases, described_conventions
 from catalog.errors import InputError, NotFoundError
 from catalog.files import PathLike
@@ -224,8 +224,8 @@ def _encoded(
 
 def _encoded_entry(cat: Catalog, entry: PageEntry) -> str:
     if len(entry) == 2:
-        return encode_product(*entry, cat.coupling)
-    return encode_irrep(cat[entry[0]])
+        return product_for_page(*entry, cat.coupling)
+    return irrep_for_page(cat[entry[0]])
 
 
 def _availability(entry: PageEntry, held: Collection[PageEntry]) -> Availability:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from catalog import Catalog, Irrep, couple, f_symbol, generate, singlets, verify
-from catalog.su3.coupling.coupling import table_of
+from catalog.su3.coupling.coupling import isoscalar_table_of
 from catalog.su3.verification.couplings import residuals
 
 THETA = np.linspace(-1.3, 2.1, 8)
@@ -102,7 +102,7 @@ def coupling(first, second, into=None):
     made = []
     first_call = seconds(lambda: made.append(couple(first, second, into=into)))
     (cg,) = made
-    count = table_of(cg).layout.size
+    count = isoscalar_table_of(cg).layout.size
     check = seconds(lambda: made.append(verify(cg)))
     if not made[1]:
         raise SystemExit(made[1])
@@ -111,7 +111,9 @@ def coupling(first, second, into=None):
         "factors": count,
         "µs a factor": first_call / count * 1e6,
         "verify, s": check,
-        "largest departure from orthonormality": next(iter(residuals(table_of(cg)).values())),
+        "largest departure from orthonormality": next(
+            iter(residuals(isoscalar_table_of(cg)).values())
+        ),
     }
 
 

@@ -179,15 +179,15 @@ def medium(options, scratch):
     report("build 60", samples)
 
 
-def keeping(options, scratch):
-    folder = scratch / "keeping"
+def maintenance(options, scratch):
+    folder = scratch / "maintenance"
     run(*SU3CAT, "build", 60, "-C", folder)
     run(*SU3CAT, "pack", f"{folder}.zip", "-C", folder)
     on_one_core("store", [["all_eight", folder], ["archive", f"{folder}.zip"]], options.repeats)
     probes = ["opening", "comparing", "removing 1,1", "removing 30,30", "unpacking", "trimming 10"]
     for words in probes:
         name, *arguments = words.split()
-        command = sys.executable, HERE / "keeping_probes.py", name, folder, *arguments
+        command = sys.executable, HERE / "maintenance_probes.py", name, folder, *arguments
         samples = [json.loads(run(*command).output) for _ in range(options.repeats)]
         report(f"{words} at N = 60", samples)
 
@@ -295,7 +295,7 @@ PARTS = {
         many,
         decomposition,
         medium,
-        keeping,
+        maintenance,
         atlas,
         large,
         so3,

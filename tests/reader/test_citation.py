@@ -11,7 +11,17 @@ import h5py
 import numpy as np
 import pytest
 
-from catalog import Catalog, LimitError, NotFoundError, __version__, build, cite, couple, generate, pack
+from catalog import (
+    Catalog,
+    LimitError,
+    NotFoundError,
+    __version__,
+    build,
+    cite,
+    couple,
+    generate,
+    pack,
+)
 from tests.support import sql
 
 

@@ -104,7 +104,7 @@ def encode_card(irrep: Irrep) -> str:
     return encoder.finish(_encode_card(encoder, irrep))
 
 
-def encode_irrep(rep: Representation) -> str:
+def irrep_for_page(rep: Representation) -> str:
     """Return the entry of an irrep with its numbers."""
     encoder = EntryEncoder()
     data = _encode_card(encoder, rep.irrep)

@@ -13,7 +13,7 @@ import numpy as np
 from catalog.display.encoded.encoder import EntryEncoder, Json, page_key, sixths
 from catalog.display.encoded.irrep_entry import encode_states, state_numbers
 from catalog.su3.arrays import Ints, Objects, States, starts_of
-from catalog.su3.coupling.coupling import Coupling, table_of
+from catalog.su3.coupling.coupling import Coupling, isoscalar_table_of
 from catalog.su3.coupling.isoscalar import exact_factors
 from catalog.su3.coupling.matrix import Isometry
 from catalog.su3.coupling.sign_choice import CONVENTIONS
@@ -90,7 +90,9 @@ def _encode_factors(encoder: EntryEncoder, cg: Coupling, tables: _Tables) -> Jso
         name: encoder.array(sixths(factors[name][tables.rows])) for name in ("s1", "y1", "s2", "y2")
     }
     floats = factors["value"][tables.order]
-    return labels | encoder.values(floats, lambda: exact_factors(table_of(cg))[tables.order])
+    return labels | encoder.values(
+        floats, lambda: exact_factors(isoscalar_table_of(cg))[tables.order]
+    )
 
 
 @lru_cache(maxsize=1024)
@@ -100,7 +102,7 @@ def _numbers_in(irrep: Irrep, basis: str) -> Ints:
 
 def _exact_coefficients(cg: Coupling, basis: str) -> Objects:
     """Give the nonzero entries of `cg.matrix(basis=basis)`, by row and then by column."""
-    isometry = Isometry(table_of(cg), slice(0, len(cg.terms)), basis)
+    isometry = Isometry(isoscalar_table_of(cg), slice(0, len(cg.terms)), basis)
     rows, columns, surds = isometry.entries(exact=True)
     return surds[np.lexsort((columns, rows))]
 
@@ -129,7 +131,7 @@ def _encode_coupling(encoder: EntryEncoder, cg: Coupling, tables: _Tables) -> Js
     return data
 
 
-def encode_product(first: Irrep, second: Irrep, coupling: Callable[..., Coupling]) -> str:
+def product_for_page(first: Irrep, second: Irrep, coupling: Callable[..., Coupling]) -> str:
     """Return the entry of a product with its numbers. `coupling` is called as `couple` is."""
     encoder = EntryEncoder()
     data: Json = {"couplings": {}}

@@ -21,7 +21,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, OSError, Runti
            SyntaxError, TokenError, TypeError, ValueError)  # fmt: skip
 
 
-class _Header(NamedTuple):
+class _ArrayHeader(NamedTuple):
     shape: tuple[int, ...]
     size: int
     is_pickled: bool
@@ -35,11 +35,13 @@ def read_generators(path: Path, find: Finder) -> ParsedInput:
             file.seek(0)
             if start.startswith(npy.MAGIC_PREFIX):
                 headers = {"array": _header(file, "array", path.stat().st_size)}
-                return _search(headers, lambda _: np.load(path), find)
+                return _find_among_arrays(headers, lambda _: np.load(path), find)
             if not start.startswith(b"PK"):  # `numpy.load` would advise loading it as a pickle
                 raise ValueError("it starts as neither .npy nor .npz does")
             with np.load(file, max_header_size=_LONGEST_HEADER) as arrays:
-                return _search(_headers(arrays.zip), lambda name: arrays[f"{name}.npy"], find)
+                return _find_among_arrays(
+                    _headers(arrays.zip), lambda name: arrays[f"{name}.npy"], find
+                )
         except CatalogError:
             raise
         except _DAMAGE as error:
@@ -48,7 +50,7 @@ def read_generators(path: Path, find: Finder) -> ParsedInput:
             ) from error
 
 
-def _headers(archive: Any) -> dict[str, _Header]:
+def _headers(archive: Any) -> dict[str, _ArrayHeader]:
     headers = {}
     for member in archive.infolist():
         name = member.filename.removesuffix(".npy")
@@ -58,7 +60,7 @@ def _headers(archive: Any) -> dict[str, _Header]:
     return headers
 
 
-def _header(file: IO[bytes], name: str, stored: int) -> _Header:
+def _header(file: IO[bytes], name: str, stored: int) -> _ArrayHeader:
     """Read an array's shape and size without its data, and compare with the `stored` bytes.
 
     `numpy.load` would allocate whatever the header promises.
@@ -72,11 +74,11 @@ def _header(file: IO[bytes], name: str, stored: int) -> _Header:
     if size != held and not dtype.hasobject:
         amount = "more" if size > held else "fewer"
         raise EOFError(f"the header of {name} promises {size:,} bytes, {amount} than it holds")
-    return _Header(shape, size, dtype.hasobject)
+    return _ArrayHeader(shape, size, dtype.hasobject)
 
 
-def _search(
-    headers: Mapping[str, _Header], read: Callable[[str], Any], find: Finder
+def _find_among_arrays(
+    headers: Mapping[str, _ArrayHeader], read: Callable[[str], Any], find: Finder
 ) -> ParsedInput:
     """Find the generators by the arrays' names and shapes, and read only those that are needed."""
 

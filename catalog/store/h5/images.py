@@ -250,7 +250,7 @@ def _space(shape: tuple[int, ...]) -> Any:
 
 
 @cache
-def _options(chunked: bool, shuffled: bool) -> Any:
+def _dataset_options(chunked: bool, shuffled: bool) -> Any:
     """Shared under `LOCK`: each user sets the length of the chunks."""
     options = h5p.create(h5p.DATASET_CREATE)
     options.set_obj_track_times(False)
@@ -303,7 +303,7 @@ def _write_attribute(parent: Any, name: str, value: object) -> None:
 
 def _write_dataset(root: Any, path: str, dataset: _Dataset) -> None:
     array = dataset.array
-    options = _options(bool(dataset.length), _is_shuffled(array))
+    options = _dataset_options(bool(dataset.length), _is_shuffled(array))
     if dataset.length:
         options.set_chunk((dataset.length,))
     stored, in_memory = _TYPES[array.dtype]

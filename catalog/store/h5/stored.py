@@ -237,7 +237,7 @@ def _check_coupling_header(root: Any, key: Key) -> None:
         raise DamagedError(f"it holds {product.format(*found)}, not {product.format(*key)}")
 
 
-def _array(root: Any, name: str, kind: type, shape: tuple[int, ...]) -> NDArray[Any]:
+def _array_of_shape(root: Any, name: str, kind: type, shape: tuple[int, ...]) -> NDArray[Any]:
     array = read_array(root, name, math.prod(shape))
     if array.dtype != kind or array.shape != shape:
         raise DamagedError(f"{name} has the wrong type or shape ({array.dtype}, {array.shape})")
@@ -248,7 +248,7 @@ def decode_coupling(image: bytes, key: Key, counts: Counts) -> tuple[Arrays, str
     """Read the arrays, fingerprint and residual, and check all that other programs read too."""
     with opened(image) as root:
         _check_coupling_header(root, key)
-        arrays = {name: _array(root, name, *form) for name, form in _forms(counts).items()}
+        arrays = {name: _array_of_shape(root, name, *form) for name, form in _forms(counts).items()}
         check_members(root, "/", arrays)
         if read_attribute(root, "/", "convention") != _COUPLING_CONVENTION:
             raise DamagedError("it names another convention")
@@ -260,4 +260,4 @@ def values_in(image: bytes, key: Key, factors: int) -> Floats:
     """Read the factors of a file with the right hash."""
     with opened(image) as root:
         _check_coupling_header(root, key)
-        return _array(root, "values", np.float64, (factors,))
+        return _array_of_shape(root, "values", np.float64, (factors,))

@@ -74,9 +74,9 @@ class Draft:
 
     def add(self, record: Record) -> None:
         entry = record.entry
-        self._insert(schema.table_of(type(entry)), schema.entry_row(record), "REPLACE")
+        self._insert(schema.entry_table(type(entry)), schema.entry_row(record), "REPLACE")
         rows = entry.derived_rows()
-        derived = schema.derived_table_of(type(entry))
+        derived = schema.derived_table(type(entry))
         if derived is not schema.multiplets:
             self._insert(derived, rows.ravel().tolist())
             return
@@ -93,11 +93,11 @@ class Draft:
             if chosen := of_kind(kind, entries):
                 deletions = [
                     delete(table).where(*schema.has_key(table, kind))
-                    for table in (schema.table_of(kind), schema.derived_table_of(kind))
+                    for table in (schema.entry_table(kind), schema.derived_table(kind))
                 ]
                 for entry in chosen:
                     for deletion in deletions:
-                        self._connection.execute(deletion, schema.key_of(entry))
+                        self._connection.execute(deletion, schema.key_values(entry))
                     if on_removed is not None:
                         on_removed(entry)
         self._remove_labels_of(of_kind(IrrepEntry, entries))
@@ -201,7 +201,7 @@ def drafting(path: Path, start_from: Folder | None) -> Iterator[Draft]:
             path.touch()  # SQLite would create it without write permission for the group
             let_owner_write(path)
         else:
-            _copy_index(start_from, path)
+            _copy_without_wal(start_from, path)
         engine = database.engine(lambda: database.connect(path, writable=True), path)
         with engine.connect() as connection:
             try:
@@ -224,7 +224,7 @@ def drafting(path: Path, start_from: Folder | None) -> Iterator[Draft]:
         raise start_from.damaged(INDEX, cause) from error
 
 
-def _copy_index(folder: Folder, path: Path) -> None:
+def _copy_without_wal(folder: Folder, path: Path) -> None:
     """Copy an index, and undo the WAL mode in which a database browser may have left it.
 
     SQLite cannot write in that mode without locks. Readers ignore the log, so the copy does too.

@@ -77,9 +77,9 @@ def _select_of_entry(table: Table, kind: type[Entry]) -> Executable:
 # Each statement names its columns, so that a table that has lost one is an error.
 _VERSION = text("PRAGMA user_version")
 _SEAL = select(schema.seal)
-_ENTRY = {kind: _select_of_entry(schema.table_of(kind), kind) for kind in KINDS}
+_ENTRY = {kind: _select_of_entry(schema.entry_table(kind), kind) for kind in KINDS}
 _ENTRIES = {
-    kind: select(schema.table_of(kind)).order_by(*schema.table_of(kind).primary_key)
+    kind: select(schema.entry_table(kind)).order_by(*schema.entry_table(kind).primary_key)
     for kind in KINDS
 }
 _TERMS_BY_IRREP = select(schema.coupling_terms).filter_by(p=bindparam("p"), q=bindparam("q"))
@@ -192,7 +192,7 @@ class Index:
 
         def question(connection: Connection) -> Record | None:
             if entry.FORMAT == 1 or format_version(connection) >= entry.FORMAT:
-                for row in fetch(connection, _ENTRY[type(entry)], schema.key_of(entry)):
+                for row in fetch(connection, _ENTRY[type(entry)], schema.key_values(entry)):
                     record = schema.record_of(entry, row)
                     if isinstance(record.sha256, str):
                         return record
@@ -343,7 +343,7 @@ class IndexAudit:
     def wrong_columns(self, record: Record) -> list[str]:
         """Name the columns in which the row of a sound file disagrees with that file."""
         assert self.rows is not None
-        names = schema.table_of(type(record.entry)).c.keys()
+        names = schema.entry_table(type(record.entry)).c.keys()
         columns = zip(names, self.rows[record.entry], schema.entry_row(record), strict=True)
         return [name for name, stored, right in columns if stored != right]
 
@@ -390,7 +390,7 @@ def _count_rows(connection: Connection, table: Table) -> int:
 
 def _derived_faults(connection: Connection, version: int, entries: list[Entry]) -> Iterator[str]:
     """Compare the tables that follow from the list of entries with what that list implies."""
-    derived = {kind: schema.derived_table_of(kind) for kind in KINDS if version >= kind.FORMAT}
+    derived = {kind: schema.derived_table(kind) for kind in KINDS if version >= kind.FORMAT}
     labels = schema.labels
     unvisited = {table: _count_rows(connection, table) for table in (*derived.values(), labels)}
     hypercharges: defaultdict[int, set[int]] = defaultdict(set)
@@ -398,7 +398,7 @@ def _derived_faults(connection: Connection, version: int, entries: list[Entry]) 
         of_entry = _select_of_entry(table, kind)
         for entry in of_kind(kind, entries):
             right = schema.rows_of(entry.derived_rows().T)
-            found = fetch(connection, of_entry, schema.key_of(entry))
+            found = fetch(connection, of_entry, schema.key_values(entry))
             unvisited[table] -= len(found)
             yield from _differences(table, found, right)
             if table is schema.multiplets:

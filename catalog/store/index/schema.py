@@ -107,12 +107,12 @@ def _copies_for_users() -> MetaData:
     return copies
 
 
-def table_of(kind: type[Entry]) -> Table:
+def entry_table(kind: type[Entry]) -> Table:
     """Return the table that has one row for each entry of a kind."""
     return metadata.tables[kind.FOLDER]
 
 
-def derived_table_of(kind: type[Entry]) -> Table:
+def derived_table(kind: type[Entry]) -> Table:
     return metadata.tables[kind.DERIVED_TABLE]
 
 
@@ -145,7 +145,7 @@ def is_well_formed(kind: type[Entry], row: Row) -> bool:
     )
 
 
-def key_of(entry: Entry) -> dict[str, int]:
+def key_values(entry: Entry) -> dict[str, int]:
     """Return an entry's key by the names of its columns, which are the values for `has_key`."""
     return dict(zip(entry.KEY_NAMES, entry.key, strict=True))
 

@@ -78,12 +78,12 @@ class ProductChange:
             stride //= dim
             own_rows = scaled.rows // stride % dim
             spread = change.spread(own_rows)
-            scaled = _times(scaled, spread)
+            scaled = _times_spread(scaled, spread)
             moved_by = stride * (spread.rows - own_rows[spread.origin])
             scaled = _merged(scaled._replace(rows=scaled.rows + moved_by), change)
 
         spread = self._of_terms.spread(scaled.columns)
-        scaled = _times(scaled, spread._replace(phases=spread.phases.conj()))
+        scaled = _times_spread(scaled, spread._replace(phases=spread.phases.conj()))
         scaled = _merged(scaled._replace(columns=spread.rows), self._of_terms)
 
         values = _with_powers(scaled.values, scaled.turns, scaled.halvings)
@@ -193,7 +193,7 @@ def _applied(change: ChangeOfBasis, vectors: NDArray[Any], inverse: bool) -> NDA
     return np.asarray((W.conj().T if inverse else W) @ vectors)
 
 
-def _times(scaled: _Scaled, spread: Spread) -> _Scaled:
+def _times_spread(scaled: _Scaled, spread: Spread) -> _Scaled:
     """Repeat each entry for each entry of W that it meets, and multiply the two."""
     scaled = scaled.take(spread.origin)
     is_negative = spread.phases.real + spread.phases.imag < 0

@@ -16,7 +16,7 @@ from catalog.su3.coupling.layout import (
     Multiplet,
     chunks,
     find,
-    key_of,
+    packed_key,
     row_key,
 )
 from catalog.su3.coupling.sign_choice import CATALOG, DRAAYER_AKIYAMA
@@ -126,7 +126,7 @@ def de_swart_signs(layout: Layout) -> tuple[Ints, Ints]:
 def _by_the_sign_rule(layout: Layout, values: Floats) -> Ints:
     """Find the sign of each copy's factor with the largest s1, then s2, at the widest multiplet."""
     row = layout.rows.labels(layout.rows_of(layout.widest))
-    signs, _ = _leading(layout, values, layout.widest, key_of(row.two_s1, row.two_s2))
+    signs, _ = _leading(layout, values, layout.widest, packed_key(row.two_s1, row.two_s2))
     return signs
 
 
@@ -137,7 +137,7 @@ def _by_draayer_and_akiyamas_rule(layout: Layout, values: Floats) -> Ints:
     (−1)^(p1+q1+p2+q2−p−q + ρmax−ρ + x).
     """
     row = layout.rows.labels(layout.rows_of(layout.top))
-    signs, best = _leading(layout, values, layout.top, key_of(row.a1 - row.b1, row.x))
+    signs, best = _leading(layout, values, layout.top, packed_key(row.a1 - row.b1, row.x))
     levels = layout.first.level + layout.second.level - layout.p - layout.q
     rho_max = np.array([layout.terms[term] for term, _ in layout.copies])
     power: Ints = levels + rho_max - layout.rho + row.x[best]
@@ -159,7 +159,7 @@ def exchange_signs(table: IsoscalarTable) -> Ints:
     """
     layout = table.layout
     row = layout.rows.labels(layout.rows_of(layout.widest))
-    signs, best = _leading(layout, table.values, layout.widest, key_of(row.two_s2, row.two_s1))
+    signs, best = _leading(layout, table.values, layout.widest, packed_key(row.two_s2, row.two_s1))
     return signs * minus_one_to(row.x[best])
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from catalog.errors import InputError, NotFoundError
 from catalog.su3.coupling.conventions import IrrepOrRep
 from catalog.su3.coupling.layout import Layout
-from catalog.su3.coupling.terms import index_of_term, title
+from catalog.su3.coupling.terms import index_of_term, pair_text
 from catalog.su3.irreps.labels import as_int
 from catalog.su3.irreps.parsing import as_irrep
 from catalog.su3.matrices.representation import Representation
@@ -68,6 +68,6 @@ def copy_of(layout: Layout, irrep: IrrepOrRep, rho: object) -> int:
 
     def where() -> str:
         term, _ = layout.copies[start]
-        return f"{term} = {term.name} is in {title(layout.first, layout.second)}"
+        return f"{term} = {term.name} is in {pair_text(layout.first, layout.second)}"
 
     return start + copy_index(rho, copies.stop - start, where)

@@ -25,7 +25,7 @@ from catalog.su3.coupling.conventions import (
 from catalog.su3.coupling.copies import check_rho_has_irrep, copies_of, copy_of
 from catalog.su3.coupling.layout import IsoscalarTable, Layout
 from catalog.su3.coupling.sign_choice import SignChoice
-from catalog.su3.coupling.terms import chosen_terms, term_counts, title
+from catalog.su3.coupling.terms import chosen_terms, pair_text, term_counts
 from catalog.su3.group import as_vectors
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.exact import Surd, sparse_radicals
@@ -464,7 +464,7 @@ class Coupling:
         return _unpickled, (self.first, self.second, _only_term(self), self._signs, values)
 
     def __repr__(self) -> str:
-        product = title(self.first, self.second, _only_term(self))
+        product = pair_text(self.first, self.second, _only_term(self))
         facts = [counted(len(self.terms), "term"), counted(self._layout.size, "factor")]
         facts.append(self.convention)
         if self.basis is not None:
@@ -589,27 +589,27 @@ def couple(
     hint = "Choose smaller irreps"
     if len(terms) > 1:
         hint = "Compute one term at a time, with into="
-    with within_memory(title(one, two), hint), reporting(progress, "coupling") as report:
+    with within_memory(pair_text(one, two), hint), reporting(progress, "coupling") as report:
         layout = Layout(one, two, terms)
-        budget = Budget(title(one, two), hint)
+        budget = Budget(pair_text(one, two), hint)
         budget.check_memory(np.dtype(np.float64).itemsize * layout.size)
         budget.add_time(costs.SECONDS_PER_FACTOR[False] * layout.size)
         table = isoscalar.isoscalar_factors(layout, signs.convention, report)
     return Coupling(table, signs)
 
 
-def table_of(cg: Coupling) -> IsoscalarTable:
+def isoscalar_table_of(cg: Coupling) -> IsoscalarTable:
     """Return the shared numbers of `cg`, for the package's own modules."""
     return cg._table
 
 
-def signs_of(cg: Coupling) -> SignChoice:
+def sign_choice_of(cg: Coupling) -> SignChoice:
     """Return the convention and the basis that `cg` was asked for."""
     return cg._signs
 
 
 def _is_whole(cg: Coupling) -> bool:
-    return len(table_of(cg).layout.terms) == len(term_counts(cg.first, cg.second).p)
+    return len(isoscalar_table_of(cg).layout.terms) == len(term_counts(cg.first, cg.second).p)
 
 
 def _only_term(cg: Coupling) -> Irrep | None:

@@ -23,7 +23,7 @@ from catalog.su3.coupling.lowering import Chunk, Lowering
 from catalog.su3.coupling.outer_multiplicity import copies_at_top
 from catalog.su3.coupling.rounding import FactorRounder
 from catalog.su3.coupling.sign_choice import CATALOG, DRAAYER_AKIYAMA
-from catalog.su3.coupling.terms import chosen_terms, index_of_term, term_counts, title
+from catalog.su3.coupling.terms import chosen_terms, index_of_term, pair_text, term_counts
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.exact import Surd
 
@@ -199,8 +199,8 @@ def _recomputed(
     held = table.values[table.layout.places_of(columns)]
     if not (np.array_equal(anew.values, held) and np.array_equal(surds.astype(float), held)):
         raise DamagedError(
-            f"The factors of {title(part.first, part.second)} are not their exact values, rounded. "
-            "If they came from a catalog, run su3cat repair on it"
+            f"The factors of {pair_text(part.first, part.second)} are not their exact values, "
+            "rounded. If they came from a catalog, run su3cat repair on it"
         )
     return surds
 

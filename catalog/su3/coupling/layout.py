@@ -35,12 +35,14 @@ _FACTORS_AT_ONCE = 2**13  # so that each chunk is finished while it is in the pr
 Multiplet = tuple[int, int]  # (a, b)
 
 
-def key_of(*labels: Any) -> Any:
+def packed_key(*labels: Any) -> Any:
     """Pack labels into one integer that rises as they fall, the first counting most.
 
     It is linear, so a step in the labels is a step in the key. The labels may be arrays.
 
-    >>> key_of(2, 0) < key_of(1, 7) < key_of(1, -7) == key_of(1, 7) + key_of(0, -14)
+    >>> packed_key(2, 0) < packed_key(1, 7) < packed_key(1, -7)
+    True
+    >>> packed_key(1, -7) == packed_key(1, 7) + packed_key(0, -14)
     True
     """
     key = -labels[0]
@@ -56,10 +58,10 @@ def _shifts_and_origin(count: int) -> tuple[Ints, int]:
     return shifts[:, None], int((BASE // 2 << shifts).sum())
 
 
-def labels_of(keys: Ints, count: int) -> Ints:
-    """Unpack keys into their labels, of shape (count, keys). This is the inverse of `key_of`.
+def unpacked_labels(keys: Ints, count: int) -> Ints:
+    """Unpack keys into their labels, of shape (count, keys). This is the inverse of `packed_key`.
 
-    >>> labels_of(np.array([key_of(3, -4, 5)]), 3).ravel().tolist()
+    >>> unpacked_labels(np.array([packed_key(3, -4, 5)]), 3).ravel().tolist()
     [3, -4, 5]
     """
     shifts, origin = _shifts_and_origin(count)
@@ -80,7 +82,7 @@ def row_key(A: Any, B: Any, a1: Any, b1: Any, x: Any) -> Any:
 
     It sorts the block, m1 and m2 each by falling a and then rising b, since a2 rises with x.
     """
-    return key_of(A, -B, a1, -b1, x)
+    return packed_key(A, -B, a1, -b1, x)
 
 
 class RowLabels(NamedTuple):
@@ -167,7 +169,7 @@ class Rows:
         return len(self.keys)
 
     def labels(self, which: Ints | slice = slice(None)) -> RowLabels:
-        A, minus_B, a1, minus_b1, x = labels_of(self.keys[which], 5)
+        A, minus_B, a1, minus_b1, x = unpacked_labels(self.keys[which], 5)
         return RowLabels(A, -minus_B, a1, -minus_b1, x)
 
     def of_blocks(self, blocks: Ints) -> Ints:
@@ -288,8 +290,8 @@ class Layout:
         """
         t = block_shift(self.first, self.second, self.p, self.q)[self.copy]
         A, B = self.a + t, self.b - t
-        distinct_keys, block = np.unique(key_of(A, -B), return_inverse=True)
-        distinct_A, minus_distinct_B = labels_of(distinct_keys, 2)
+        distinct_keys, block = np.unique(packed_key(A, -B), return_inverse=True)
+        distinct_A, minus_distinct_B = unpacked_labels(distinct_keys, 2)
         return block, distinct_A, -minus_distinct_B
 
     @cached_property
@@ -305,11 +307,11 @@ class Layout:
     @cached_property
     def _column_keys(self) -> Ints:
         """The key of each column. They are sorted, since a key rises as its labels fall."""
-        return np.asarray(key_of(-self.copy, self.a, -self.b))
+        return np.asarray(packed_key(-self.copy, self.a, -self.b))
 
     def column(self, copy: Any, a: Any, b: Any) -> Ints:
         """Return the column of each multiplet, or `ABSENT` where there is none."""
-        return find(self._column_keys, key_of(-copy, a, -b))
+        return find(self._column_keys, packed_key(-copy, a, -b))
 
     def locate(
         self, copy: int, m1: Multiplet, m2: Multiplet, m: Multiplet

@@ -26,7 +26,14 @@ from catalog.su3.coupling import su2
 from catalog.su3.coupling.change_of_basis import ProductChange, Triples, is_complex
 from catalog.su3.coupling.conventions import signed_rows
 from catalog.su3.coupling.isoscalar import surds_of
-from catalog.su3.coupling.layout import IsoscalarTable, Layout, RowLabels, chunks, key_of, labels_of
+from catalog.su3.coupling.layout import (
+    IsoscalarTable,
+    Layout,
+    RowLabels,
+    chunks,
+    packed_key,
+    unpacked_labels,
+)
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import has_labels
 
@@ -114,7 +121,9 @@ def _runs_of_columns(layout: Layout, copies: slice, basis: str) -> Iterator[tupl
     span = layout.columns_of(copies)
     copy, a, b = layout.copy[span], layout.a[span], layout.b[span]
     keys = np.where(
-        _are_mixed(layout, basis)[copy], key_of(-copy, a + b, abs(a - b)), key_of(-copy, a, -b)
+        _are_mixed(layout, basis)[copy],
+        packed_key(-copy, a + b, abs(a - b)),
+        packed_key(-copy, a, -b),
     )
     order = np.argsort(keys, kind="stable")
     _, firsts = np.unique(keys[order], return_index=True)
@@ -141,8 +150,8 @@ def seconds_for_su2(layout: Layout, copies: slice) -> float:
     """Estimate the time for these copies' SU(2) coefficients, which are slow at large isospins."""
     blocks = np.unique(layout.block[layout.columns_of(copies)])
     row = layout.rows.labels(layout.rows.of_blocks(blocks))
-    triples = np.unique(key_of(row.two_s1, row.two_s2, row.two_s))
-    return su2.estimated_seconds(*labels_of(triples, 3))
+    triples = np.unique(packed_key(row.two_s1, row.two_s2, row.two_s))
+    return su2.estimated_seconds(*unpacked_labels(triples, 3))
 
 
 def _check_time(layout: Layout, copies: slice, what: str) -> None:
@@ -317,7 +326,7 @@ class Isometry:
         start1 = one.start[(first.p - row.a1) * (first.q + 1) + row.b1]
         start2 = two.start[(second.p - row.a2) * (second.q + 1) + row.b2]
         spins = np.stack([row.two_s1, row.two_s2, row.two_s])
-        keys = key_of(*spins)
+        keys = packed_key(*spins)
         order = np.argsort(keys, kind="stable")
         cuts = np.flatnonzero(np.diff(keys[order])) + 1
         coefficients_of = su2.exact_coefficients if exact else su2.coefficients

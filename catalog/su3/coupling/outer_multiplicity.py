@@ -43,7 +43,7 @@ class TermAtTop(NamedTuple):
     vectors: list[Vector]
 
 
-def _lowered(first: Irrep, small: Irrep, large: Irrep, term: Irrep, seeds: Seeds) -> Seeds:
+def _next_seeds(first: Irrep, small: Irrep, large: Irrep, term: Irrep, seeds: Seeds) -> Seeds:
     """Turn the seeds of first × small into those of first × large, which is one step larger.
 
     That is one step of V− on the part of the highest state that lies along the highest state of the
@@ -74,7 +74,7 @@ def _nested_solutions(first: Irrep, second: Irrep, term: Irrep, copies: int) -> 
     for eta in range(min(second.p, second.q), -1, -1):
         large = Irrep(second.p - eta, second.q - eta)
         if small is not None:
-            found = [_lowered(first, small, large, term, seeds) for seeds in found]
+            found = [_next_seeds(first, small, large, term, seeds) for seeds in found]
         count = multiplicity((first.p, first.q), (large.p, large.q), (term.p, term.q))
         wanted = min(count, copies)  # a smaller product may hold the term more often
         if len(found) < wanted:

@@ -16,7 +16,7 @@ from catalog.limits import check_memory
 from catalog.su3.arrays import Floats, Ints, States, minus_one_to, starts_of
 from catalog.su3.coupling import su2
 from catalog.su3.coupling.conventions import de_swart_signs
-from catalog.su3.coupling.layout import IsoscalarTable, key_of
+from catalog.su3.coupling.layout import IsoscalarTable, packed_key
 from catalog.su3.coupling.sign_choice import CATALOG
 from catalog.su3.matrices.angular_momentum import Projected, check_range, projected
 
@@ -57,9 +57,9 @@ class _Isospins(NamedTuple):
     def places(self, rows: Ints, frame: Projected, m: int) -> Ints:
         """Find where those states stand among `frame.rows[m]`."""
         with_m = frame.rows[m]
-        keys = key_of(frame.labels.three_y[with_m], frame.labels.two_s[with_m])
+        keys = packed_key(frame.labels.three_y[with_m], frame.labels.two_s[with_m])
         order = np.argsort(keys)
-        wanted = key_of(self.three_y[rows], self.two_s[rows])
+        wanted = packed_key(self.three_y[rows], self.two_s[rows])
         return np.asarray(order[np.searchsorted(keys[order], wanted)])
 
 
@@ -86,7 +86,7 @@ class _TermFactors:
         # One table of SU(2) coefficients for each distinct triple of isospins, end to end.
         spins = np.stack([two_s1, two_s2, two_s], axis=1)
         _, distinct, table_of_row = np.unique(
-            key_of(two_s1, two_s2, two_s), return_index=True, return_inverse=True
+            packed_key(two_s1, two_s2, two_s), return_index=True, return_inverse=True
         )
         tables = [su2.clebsch_gordan(*triple).ravel() for triple in spins[distinct].tolist()]
         self._tables = np.concatenate(tables)

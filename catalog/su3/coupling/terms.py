@@ -87,14 +87,14 @@ def term_counts(first: Irrep, second: Irrep) -> TermCounts:
     return TermCounts(p, q, count, count * rows_of_term)
 
 
-def title(first: Irrep, second: Irrep, into: Irrep | None = None) -> str:
+def pair_text(first: Irrep, second: Irrep, into: Irrep | None = None) -> str:
     return f"{first} × {second}" if into is None else f"{first} × {second} → {into}"
 
 
 def check_levels(first: Irrep, second: Irrep) -> None:
     if (level := first.level + second.level) > MAX_LEVEL:
         raise LimitError(
-            f"{title(first, second)} is over the limit: p1+q1+p2+q2 is {level}, and a coupling "
+            f"{pair_text(first, second)} is over the limit: p1+q1+p2+q2 is {level}, and a coupling "
             f"needs at most {MAX_LEVEL}. Choose smaller irreps"
         )
 
@@ -110,7 +110,7 @@ def index_of_term(first: Irrep, second: Irrep, term: Irrep) -> int:
     if (more := len(found.p) - _MOST_LISTED) > 0:
         listed += f" and {more:,} more"
     raise NotFoundError(
-        f"{term} = {term.name} is not in {title(first, second)}. Choose from {listed}"
+        f"{term} = {term.name} is not in {pair_text(first, second)}. Choose from {listed}"
     )
 
 
@@ -132,8 +132,8 @@ def chosen_terms(first: Irrep, second: Irrep, into: Irrep | None) -> dict[Irrep,
         if into is None and found.factors.min() <= MAX_FACTORS:
             advice = "Compute one term at a time, with into="
         raise LimitError(
-            f"{title(first, second, into)} has {factors:,} isoscalar factors, over the limit of "
-            f"{MAX_FACTORS:,}. {advice}"
+            f"{pair_text(first, second, into)} has {factors:,} isoscalar factors, over the limit "
+            f"of {MAX_FACTORS:,}. {advice}"
         )
     irreps = map(Irrep, found.p.tolist(), found.q.tolist())
     return dict(zip(irreps, found.multiplicity.tolist(), strict=True))

@@ -64,7 +64,7 @@ def change_of_basis(matrices: Mapping[str, csr_array], is_orthonormal: bool) -> 
     C = _joined_parts([solution.matrix for solution in solved], rows, columns)
     if is_orthonormal:
         _drop_noise(C, np.ones(dim))
-        return Intertwiner(terms, C, _misfit(matrices, ours, C, C.T.conj()))
+        return Intertwiner(terms, C, _intertwining_error(matrices, ours, C, C.T.conj()))
 
     inverse = _joined_parts([solution.inverse for solution in solved], columns, rows)
     scales = _balancing_scales(C, inverse, terms)
@@ -73,7 +73,7 @@ def change_of_basis(matrices: Mapping[str, csr_array], is_orthonormal: bool) -> 
     # Column i of the inverse is their basis vector i in our basis, which is orthonormal.
     lengths = np.sqrt(abs(balanced_inverse).power(2).sum(axis=0))
     _drop_noise(balanced, lengths)
-    error = _misfit(matrices, ours, balanced, balanced_inverse)
+    error = _intertwining_error(matrices, ours, balanced, balanced_inverse)
     return Intertwiner(terms, balanced @ diags_array(1 / scales), error)
 
 
@@ -328,7 +328,7 @@ def _drop_noise(C: csr_array, lengths: Floats) -> None:
     C.eliminate_zeros()
 
 
-def _misfit(
+def _intertwining_error(
     theirs: Mapping[str, csr_array], ours: Mapping[str, csr_array], C: csr_array, inverse: csr_array
 ) -> float:
     """Return the largest entry of (C⁻¹ G C − g) v over all generators, and of C⁻¹ C v − v.

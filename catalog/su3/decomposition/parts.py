@@ -42,11 +42,13 @@ def split_into_parts(
     _estimate(matrices, part_of, is_orthonormal)
     rows = np.argsort(part_of, kind="stable")
     if not part_of.any():
-        return [_part(rows, dict(matrices), is_orthonormal)]
+        return [_subrepresentation(rows, dict(matrices), is_orthonormal)]
     by_part = {name: G[rows][:, rows] for name, G in matrices.items()}
     spans = [slice(*ends) for ends in pairwise([0, *np.bincount(part_of).cumsum()])]
     return [
-        _part(rows[span], {name: G[span, span] for name, G in by_part.items()}, is_orthonormal)
+        _subrepresentation(
+            rows[span], {name: G[span, span] for name, G in by_part.items()}, is_orthonormal
+        )
         for span in spans
     ]
 
@@ -63,7 +65,9 @@ def _assign_parts(set_of: Ints) -> Ints:
     return np.array(part_of_set)[set_of]
 
 
-def _part(rows: Ints, matrices: dict[str, csr_array], is_orthonormal: bool) -> Subrepresentation:
+def _subrepresentation(
+    rows: Ints, matrices: dict[str, csr_array], is_orthonormal: bool
+) -> Subrepresentation:
     t3, u3 = (matrices[name] for name in DIAGONAL)
     basis = weight_basis(t3, u3, linked_sets(t3, u3), is_orthonormal)
     return Subrepresentation(rows, matrices, is_orthonormal, basis, terms_with(basis.weights))

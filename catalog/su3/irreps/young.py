@@ -97,7 +97,7 @@ def contents(tableau: Tableau) -> dict[int, int]:
     }
 
 
-def exchanged(tableau: Tableau, first: int, second: int) -> Tableau:
+def with_entries_exchanged(tableau: Tableau, first: int, second: int) -> Tableau:
     other = {first: second, second: first}
     return tuple(tuple(other.get(entry, entry) for entry in row) for row in tableau)
 

@@ -462,7 +462,7 @@ def product_name(factors: Sequence[Irrep]) -> str:
     return " × ".join(parts) or "no factors"
 
 
-def signs_of(many: CoupledStates) -> SignChoice:
+def sign_choice_of(many: CoupledStates) -> SignChoice:
     """Give the convention and the basis that `many` was asked for."""
     return many._signs
 

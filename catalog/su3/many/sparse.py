@@ -121,7 +121,7 @@ class SparseRows(NamedTuple):
         if self.exact:
             terms = map(np.concatenate, zip(self.entries(), other.entries(), strict=True))
             return _exact_sums(*terms, height=self.height, width=self.width)
-        sums, sizes = self.scipy() + other.scipy(), _sizes(self) + _sizes(other)
+        sums, sizes = self.scipy() + other.scipy(), _magnitudes(self) + _magnitudes(other)
         return _without_zeros(sums, sizes, max(self.noise, other.noise))
 
     def __matmul__(self, other: SparseRows) -> SparseRows:
@@ -131,7 +131,9 @@ class SparseRows(NamedTuple):
         dense_entries = self.height * self.width + (self.height + self.width) * other.width
         if terms_in_product(self, other) > _DENSE_IS_FASTER * dense_entries:
             return _dense_product(self.scipy().toarray(), other.scipy().toarray(), noise)
-        return _without_zeros(self.scipy() @ other.scipy(), _sizes(self) @ _sizes(other), noise)
+        return _without_zeros(
+            self.scipy() @ other.scipy(), _magnitudes(self) @ _magnitudes(other), noise
+        )
 
 
 class SparseBudget(Budget):
@@ -156,7 +158,7 @@ def _bounds(sizes: Ints) -> Ints:
     return np.concatenate([[0], sizes.cumsum()])
 
 
-def _sizes(matrix: SparseRows) -> csr_array:
+def _magnitudes(matrix: SparseRows) -> csr_array:
     return matrix._replace(values=np.abs(matrix.values)).scipy()
 
 
@@ -167,7 +169,7 @@ def _largest_zero(sizes: Floats, noise: float) -> Floats:
 
 def _without_zeros(sums: csr_array, sizes: csr_array, noise: float) -> SparseRows:
     sizes.data = _largest_zero(sizes.data, noise)
-    is_real = _sizes(SparseRows.of(sums)) > sizes
+    is_real = _magnitudes(SparseRows.of(sums)) > sizes
     return SparseRows.of(sums.multiply(is_real))._replace(noise=noise)
 
 

@@ -126,7 +126,7 @@ class _GroupExchanges:
             # exchange gives an earlier tableau. The largest rise magnifies errors least.
             content = young.contents(tableau)
             rise, k = max((content[k + 1] - content[k], k) for k in range(len(self.exchanges)))
-            earlier = young.exchanged(tableau, k, k + 1)
+            earlier = young.with_entries_exchanged(tableau, k, k + 1)
             found[tableau] = found[earlier] @ self._partner_matrix(k, -rise)
         by_tableau = np.arange(len(found) * states.height).reshape(len(found), states.height)
         return SparseRows.stacked(list(found.values())).take(by_tableau.T.ravel())

@@ -21,7 +21,7 @@ from catalog.errors import LimitError
 from catalog.limits import check_memory
 from catalog.su3.arrays import Ints, index_type, ranges, starts_of
 from catalog.su3.coupling.change_of_basis import is_complex, to_basis
-from catalog.su3.coupling.coupling import Coupling, couple, table_of
+from catalog.su3.coupling.coupling import Coupling, couple, isoscalar_table_of
 from catalog.su3.coupling.matrix import Isometry
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.products import dynkin_weights
@@ -54,7 +54,9 @@ class _StepMatrices:
         irreps = left, factor, right
         if irreps not in self._couplings:
             self._couplings[irreps] = couple(left, factor, into=right, convention=self._convention)
-        isometry = Isometry(table_of(self._couplings[irreps]), slice(rho - 1, rho), self._basis)
+        isometry = Isometry(
+            isoscalar_table_of(self._couplings[irreps]), slice(rho - 1, rho), self._basis
+        )
         rows, columns, values = isometry.entries(self._exact)
         product_dim, coupled_dim = isometry.shape
         return SparseRows.from_entries((columns, rows, values), coupled_dim, product_dim)

@@ -20,7 +20,7 @@ from scipy.sparse import coo_array, csr_array
 
 from catalog.caching import cached_property
 from catalog.su3.arrays import Floats, Ints, Mask, overlaps_without_noise, ranges, starts_of
-from catalog.su3.coupling.layout import ABSENT, find, key_of, labels_of
+from catalog.su3.coupling.layout import ABSENT, find, packed_key, unpacked_labels
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.irreps.products import multiplicities
 from catalog.su3.recoupling.overlap import racah_u
@@ -42,10 +42,10 @@ class Corners(NamedTuple):
         return Corners(*(corner[which] for corner in self))
 
 
-def joined(starts: Ints | int, sizes: Ints) -> tuple[Ints, Ints]:
+def with_partners(starts: Ints | int, sizes: Ints) -> tuple[Ints, Ints]:
     """Pair each item with each of its partners, who stand at range(start, start + size).
 
-    >>> items, partners = joined(np.array([10, 20, 30]), np.array([2, 0, 1]))
+    >>> items, partners = with_partners(np.array([10, 20, 30]), np.array([2, 0, 1]))
     >>> items.tolist(), partners.tolist()
     ([0, 0, 2], [10, 11, 30])
     """
@@ -148,7 +148,7 @@ class Network:
         # Each a × b → e with each e × c → d.
         with_b = np.flatnonzero(self.second == b)
         e = self.term[with_b]
-        which, ec = joined(self.first_vertex[e, c], self.terms_in[e, c])
+        which, ec = with_partners(self.first_vertex[e, c], self.terms_in[e, c])
         ab = with_b[which]
         a, d = self.first[ab], self.term[ec]
         order = np.lexsort((d, a))  # stable, so e goes on rising
@@ -225,7 +225,7 @@ def _all_factors(
     m = multiplets.number(network.term[owner], a, b)
 
     # A line has a factor for each copy.
-    line, copy = joined(network.first_copy[owner], network.copies[owner])
+    line, copy = with_partners(network.first_copy[owner], network.copies[owner])
     value = np.concatenate([vertex.factors.ravel() for vertex in vertices.values()])
     (nonzero,) = value.nonzero()
     line = line[nonzero]
@@ -302,7 +302,7 @@ def _slots_of(a_and_d: Ints, alpha: Ints, two_s: Ints) -> Ints:
 
 def _spin_key(a: Any = 0, b: Any = 0, c: Any = 0, d: Any = 0, e: Any = 0, f: Any = 0) -> Any:
     """Fold six spins, or arrays of them, into one integer: the sum of their separate keys."""
-    return key_of(a, b, c, d, e, f)
+    return packed_key(a, b, c, d, e, f)
 
 
 class _RacahTable:
@@ -321,7 +321,7 @@ class _RacahTable:
         return self._values[places]
 
     def _add(self, keys: Ints) -> None:
-        values = [racah_u(*spins) for spins in labels_of(keys, 6).T.tolist()]
+        values = [racah_u(*spins) for spins in unpacked_labels(keys, 6).T.tolist()]
         places = self._keys.searchsorted(keys)
         self._keys = np.insert(self._keys, places, keys)
         self._values = np.insert(self._values, places, values)
@@ -415,7 +415,7 @@ class BulkSums:
 
         # Each entry with each pivot of its a × f → d. `pivot` folds (copy, n).
         most_pivots = slots.inverse.shape[1]
-        entry, pivot = joined(entries.af * most_pivots, copies.of_its_vertex[entries.af])
+        entry, pivot = with_partners(entries.af * most_pivots, copies.of_its_vertex[entries.af])
 
         # Their right sides in G V, whose flat index folds (path, slot, copy of b × c → f).
         width = inner.V.shape[1]
@@ -490,7 +490,7 @@ class BulkSums:
 
         # Each of those with each row of V that has its β and γ. That is a column of G.
         pair = self._pair(c, ab.m2[i], ec.m2[j])
-        which, column = joined(inner.pair_start[pair], inner.pair_size[pair])
+        which, column = with_partners(inner.pair_start[pair], inner.pair_size[pair])
 
         # Only those whose α, d and s have a slot.
         alpha_d_and_s = (alpha_and_d * multiplets.spins)[which] + inner.two_s[column]
@@ -502,4 +502,4 @@ class BulkSums:
     def _sharing_epsilon(self, ab: _FactorList, ec: _FactorList) -> tuple[Ints, Ints]:
         """Find the places in `ab` and `ec` of each C(α β; ε) and C(ε γ; δ) with the same ε."""
         with_epsilon = np.bincount(ec.m1, minlength=len(self._multiplets))
-        return joined(starts_of(with_epsilon)[ab.m], with_epsilon[ab.m])
+        return with_partners(starts_of(with_epsilon)[ab.m], with_epsilon[ab.m])

@@ -34,9 +34,9 @@ from catalog.su3.coupling.layout import (
     RowLabels,
     Rows,
     find,
-    key_of,
-    labels_of,
+    packed_key,
     row_key,
+    unpacked_labels,
 )
 from catalog.su3.coupling.su2 import exact_coefficient
 from catalog.su3.irreps.irrep import Irrep
@@ -186,8 +186,8 @@ def _raised_and_lowered(parts: Iterator[tuple[Ints, Ints, Floats]], vectors: Flo
 def _with_neighbours(rows: Rows) -> Rows:
     """Add the blocks that a generator reaches from these, where its result must vanish."""
     steps = [(0, 0), *_UP, *((-a, -b) for a, b in _UP)]
-    keys = np.unique([key_of(rows.A + a, -(rows.B + b)) for a, b in steps])
-    A, minus_B = labels_of(keys, 2)
+    keys = np.unique([packed_key(rows.A + a, -(rows.B + b)) for a, b in steps])
+    A, minus_B = unpacked_labels(keys, 2)
     has_a_spin = minus_B <= A
     return Rows(rows.first, rows.second, A[has_a_spin], -minus_B[has_a_spin])
 

@@ -232,7 +232,7 @@ def probe_vectors(dim: int) -> Floats:
     return seeded_vectors(dim, 4 if dim < 100 else 1)
 
 
-def _products(matrices: Mapping[str, Any]) -> _Products:
+def _pair_products(matrices: Mapping[str, Any]) -> _Products:
     X = [matrices[name] for name in NAMES]
     vectors = probe_vectors(X[0].shape[0])
     once = np.array([(x @ vectors).ravel() for x in X])
@@ -279,7 +279,7 @@ def describe_in_any_order(matrices: Mapping[str, Any], largest_misfit: float) ->
     and nothing else can, since the conjugate's generators are combinations of the irrep's in a
     suitable basis.
     """
-    products = _products(matrices)
+    products = _pair_products(matrices)
     commutators = products.commutators.reshape(64, -1)
     if not np.isfinite(np.linalg.norm(commutators)):
         return None

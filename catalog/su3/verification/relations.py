@@ -23,7 +23,7 @@ class Relation(NamedTuple):
         return names
 
 
-def _commutator(a: str, b: str, **value: int | Fraction) -> Relation:
+def _commutation_relation(a: str, b: str, **value: int | Fraction) -> Relation:
     """Make the relation [a, b] = Σ coefficient · matrix, with the coefficients by name."""
     short: dict[int | Fraction, str] = {1: "", -1: "-"}
     text = " + ".join(short.get(c, f"{c} ") + name for name, c in value.items()) or "0"
@@ -38,34 +38,34 @@ def _commutator(a: str, b: str, **value: int | Fraction) -> Relation:
 
 
 COMMUTATORS = (
-    _commutator("T3", "U3"),
-    _commutator("T3", "Tp", Tp=1),
-    _commutator("T3", "Tm", Tm=-1),
-    _commutator("T3", "Up", Up=-_HALF),
-    _commutator("T3", "Um", Um=_HALF),
-    _commutator("T3", "Vp", Vp=_HALF),
-    _commutator("T3", "Vm", Vm=-_HALF),
-    _commutator("U3", "Tp", Tp=-_HALF),
-    _commutator("U3", "Tm", Tm=_HALF),
-    _commutator("U3", "Up", Up=1),
-    _commutator("U3", "Um", Um=-1),
-    _commutator("U3", "Vp", Vp=_HALF),
-    _commutator("U3", "Vm", Vm=-_HALF),
-    _commutator("Tp", "Up", Vp=1),
-    _commutator("Tm", "Um", Vm=-1),
-    _commutator("Tp", "Um"),
-    _commutator("Tm", "Up"),
-    _commutator("Tp", "Vp"),
-    _commutator("Tm", "Vm"),
-    _commutator("Tp", "Vm", Um=-1),
-    _commutator("Tm", "Vp", Up=1),
-    _commutator("Up", "Vp"),
-    _commutator("Um", "Vm"),
-    _commutator("Up", "Vm", Tm=1),
-    _commutator("Um", "Vp", Tp=-1),
-    _commutator("Tp", "Tm", T3=2),
-    _commutator("Up", "Um", U3=2),
-    _commutator("Vp", "Vm", U3=2, T3=2),
+    _commutation_relation("T3", "U3"),
+    _commutation_relation("T3", "Tp", Tp=1),
+    _commutation_relation("T3", "Tm", Tm=-1),
+    _commutation_relation("T3", "Up", Up=-_HALF),
+    _commutation_relation("T3", "Um", Um=_HALF),
+    _commutation_relation("T3", "Vp", Vp=_HALF),
+    _commutation_relation("T3", "Vm", Vm=-_HALF),
+    _commutation_relation("U3", "Tp", Tp=-_HALF),
+    _commutation_relation("U3", "Tm", Tm=_HALF),
+    _commutation_relation("U3", "Up", Up=1),
+    _commutation_relation("U3", "Um", Um=-1),
+    _commutation_relation("U3", "Vp", Vp=_HALF),
+    _commutation_relation("U3", "Vm", Vm=-_HALF),
+    _commutation_relation("Tp", "Up", Vp=1),
+    _commutation_relation("Tm", "Um", Vm=-1),
+    _commutation_relation("Tp", "Um"),
+    _commutation_relation("Tm", "Up"),
+    _commutation_relation("Tp", "Vp"),
+    _commutation_relation("Tm", "Vm"),
+    _commutation_relation("Tp", "Vm", Um=-1),
+    _commutation_relation("Tm", "Vp", Up=1),
+    _commutation_relation("Up", "Vp"),
+    _commutation_relation("Um", "Vm"),
+    _commutation_relation("Up", "Vm", Tm=1),
+    _commutation_relation("Um", "Vp", Tp=-1),
+    _commutation_relation("Tp", "Tm", T3=2),
+    _commutation_relation("Up", "Um", U3=2),
+    _commutation_relation("Vp", "Vm", U3=2, T3=2),
 )
 
 

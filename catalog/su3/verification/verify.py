@@ -8,7 +8,7 @@ from typing import Any
 from catalog.errors import InputError, warn
 from catalog.limits import within_memory
 from catalog.su3.arrays import Labels
-from catalog.su3.coupling.coupling import Coupling, table_of
+from catalog.su3.coupling.coupling import Coupling, isoscalar_table_of
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.irreps.parsing import as_irrep
 from catalog.su3.matrices.representation import Representation
@@ -135,7 +135,7 @@ def verify(
             raise InputError("irrep and states describe matrices. For a coupling, leave them out")
         if triplet is not None:
             raise InputError("triplet describes matrices. For a coupling, leave it out")
-        return couplings.verify_coupling(table_of(matrices), exact, tolerance)
+        return couplings.verify_coupling(isoscalar_table_of(matrices), exact, tolerance)
     claim = None if irrep is None else as_irrep(irrep)
     labels = None if states is None else inputs.labels_in(states)
     if isinstance(matrices, Representation) and triplet is None:

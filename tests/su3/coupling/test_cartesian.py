@@ -13,7 +13,7 @@ from catalog import InputError, Irrep, NotFoundError, couple, generate
 from catalog.display.copies import CopySelection
 from catalog.display.expansion import expansion_of_pair
 from catalog.su3.coupling import matrix
-from catalog.su3.coupling.coupling import table_of
+from catalog.su3.coupling.coupling import isoscalar_table_of
 from tests.support import CONVENTIONS, GELL_MANN, irreps
 
 THETA = np.random.default_rng(0).normal(size=8)
@@ -116,7 +116,7 @@ def test_the_sums_rebuild_the_matrix_in_chunks_of_any_size(pair, monkeypatch):
     C = cg.matrix().toarray()
     monkeypatch.setattr(matrix, "_ENTRIES_AT_ONCE", 20)
     selection = CopySelection.of(cg.first, cg.second)
-    expansion = expansion_of_pair(table_of(cg), selection, "cartesian", exact=True)
+    expansion = expansion_of_pair(isoscalar_table_of(cg), selection, "cartesian", exact=True)
     copies = [np.zeros((cg.first.dim, cg.second.dim, term.dim), complex) for term, _ in cg.terms]
     rows_of_copy = [[] for _ in copies]
     for sums in expansion.sums():

@@ -10,14 +10,16 @@ from hypothesis import strategies as st
 
 from catalog import InputError, Irrep, LimitError, NotFoundError, couple, generate, verify
 from catalog.su3.coupling import isoscalar, lowering, rounding
-from catalog.su3.coupling.coupling import table_of
+from catalog.su3.coupling.coupling import isoscalar_table_of
 from catalog.su3.coupling.isoscalar import exact_factors
 from catalog.su3.coupling.terms import term_counts
 from tests.support import CONVENTIONS, coupling_reference, irreps, irreps_up_to
 
 
 def signed_squares(cg):
-    return np.array([Fraction(x.top, x.bottom) for x in exact_factors(table_of(cg))], object)
+    return np.array(
+        [Fraction(x.top, x.bottom) for x in exact_factors(isoscalar_table_of(cg))], object
+    )
 
 
 def by_label(cg, values=None):
@@ -54,7 +56,7 @@ def test_the_factors_equal_ndsu3libs():
 )
 def test_each_float_is_its_exact_square_rounded_once_and_rooted(a, b, c):
     cg = couple(a, b, into=c)
-    table, squares = table_of(cg), signed_squares(cg)
+    table, squares = isoscalar_table_of(cg), signed_squares(cg)
     right = [math.copysign(math.sqrt(abs(x.numerator) / x.denominator), x) for x in squares]
     assert table.values.tobytes() == np.array(right).tobytes()
     assert set(np.add.reduceat(abs(squares), table.layout.start[:-1])) == {1}

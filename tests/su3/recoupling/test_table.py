@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from catalog import InputError, Irrep, LimitError, f_symbol, r_symbol, symbol_table, z_symbol
-from catalog.su3.recoupling import tables
+from catalog.su3.recoupling import symbol_table as tables
 from tests.support import CONVENTIONS, coupling_reference, irreps_up_to
 
 SYMBOLS = {"F": f_symbol, "Z": z_symbol, "R": r_symbol}

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catalog import Coupling, InputError, Irrep, couple, verify
-from catalog.su3.coupling.coupling import signs_of, table_of
+from catalog.su3.coupling.coupling import isoscalar_table_of, sign_choice_of
 from tests.support import CONVENTIONS
 
 conventions = pytest.mark.parametrize("convention", CONVENTIONS)
@@ -15,7 +15,7 @@ conventions = pytest.mark.parametrize("convention", CONVENTIONS)
 def tampered(cg, change):
     values = cg.factors["value"].copy()
     change(values)
-    return Coupling(table_of(cg)._replace(values=values), signs_of(cg))
+    return Coupling(isoscalar_table_of(cg)._replace(values=values), sign_choice_of(cg))
 
 
 def places(cg, irrep, rho):

@@ -60,7 +60,7 @@ def read_generators(path: Path, find: Finder) -> ParsedInput:
 def _generators_in(table: NumberTable, find: Finder) -> ParsedInput:
     shape = shape_of_table(table)
     titles_of = _titles_by_matrix(table, shape)
-    entries = _multiplied(_entries(table, shape), table, shape, titles_of)
+    entries = _multiplied(_nonzeros(table, shape), table, shape, titles_of)
     parsed = _find_with_roundings(entries, shape.dim, titles_of, find)
     if not any(titles_of[1:]):
         widths = set((table.widths - shape.skipped).tolist()) - {0}
@@ -72,7 +72,7 @@ def _generators_in(table: NumberTable, find: Finder) -> ParsedInput:
     return parsed._replace(claim=shape.claim, doubt_about_shape=doubt_about_shape(table, shape))
 
 
-def _entries(table: NumberTable, shape: TableShape) -> _Nonzeros:
+def _nonzeros(table: NumberTable, shape: TableShape) -> _Nonzeros:
     columns = table.columns - shape.skipped[table.rows]
     positions = starts_of(table.widths - shape.skipped)[table.rows] + columns
     is_entry = columns >= 0

@@ -22,7 +22,7 @@ from catalog.su3.coupling.sign_choice import DRAAYER_AKIYAMA, convention_named
 from catalog.su3.irreps.irrep import Irrep, IrrepLike
 from catalog.su3.irreps.parsing import as_irreps
 from catalog.su3.recoupling.budget import SymbolBudget, check_coupling
-from catalog.su3.recoupling.bulk import BulkSums, Corners, Network, joined
+from catalog.su3.recoupling.bulk import BulkSums, Corners, Network, with_partners
 from catalog.su3.recoupling.overlap import f_or_z_values, overlap_of_tops, r_values
 from catalog.su3.recoupling.shapes import Tetrahedron, r_shape
 from catalog.su3.recoupling.symbols import F, Kind, R, Z
@@ -207,7 +207,7 @@ class _FOrZTable:
     def _entries_of(self, symbols: Corners) -> _EntryPlaces:
         """Symbol after symbol, each flattened with its last axis running fastest."""
         lengths = Corners._make(self._network.copies[vertex] for vertex in symbols)
-        symbol, place = joined(0, np.prod(lengths, axis=0))
+        symbol, place = with_partners(0, np.prod(lengths, axis=0))
         place, af = np.divmod(place, lengths.af[symbol])
         place, bc = np.divmod(place, lengths.bc[symbol])
         ab, ec = np.divmod(place, lengths.ec[symbol])
@@ -271,7 +271,7 @@ class _RTable:
             budget.advance(costs.SECONDS_PER_TABLE_EXCHANGE)
 
         # Each vertex has a square matrix, which is flattened row by row.
-        vertex, place = joined(0, network.copies**2)
+        vertex, place = with_partners(0, network.copies**2)
         row, column = np.divmod(place, network.copies[vertex])
         a, b, c = network.first[vertex], network.second[vertex], network.term[vertex]
         labels = [network.labels[a], network.labels[b], network.labels[c], row + 1, column + 1]

@@ -4,7 +4,7 @@ A column is an array with a row of bytes for each cell, filled up with zero byte
 when the columns are joined.
 
 >>> signs = text_cells(["+", "minus "], np.array([1, 0]))
->>> joined([signs, integer_cells(np.array([5, -120])), b";\n"])
+>>> join_columns([signs, integer_cells(np.array([5, -120])), b";\n"])
 b'minus 5;\n+-120;\n'
 """
 
@@ -41,7 +41,7 @@ def integer_cells(numbers: Ints) -> Cells:
     return cells
 
 
-def joined(parts: Sequence[Cells | bytes]) -> bytes:
+def join_columns(parts: Sequence[Cells | bytes]) -> bytes:
     """Make the lines of these columns. A part of bytes is the same in every line."""
     count = next(len(part) for part in parts if isinstance(part, np.ndarray))
     # As one field of a record, a cell is copied whole, which is quicker than byte by byte.
