@@ -64,6 +64,7 @@ def export(
     Examples:
       su3cat export 8 10 --coupling 8x8 -o tables.h5 --convention pdg
       su3cat export 8 -o octet.mat --basis cartesian --generators F
+      su3cat export 3 -o quark.mat --basis gt --generators F
       su3cat export 2,1 -o p2q1SU3TUV.dat
       su3cat export 8 -o octet.csv
       su3cat export 27 --max-level 3 -o "out/p{p}q{q}.npz"

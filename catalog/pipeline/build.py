@@ -173,9 +173,8 @@ def build(
     start = time.monotonic()
     folder = Folder.at(path)
     check_wait(wait)
-    requested = selection.named(irreps, couplings) | selection.irrep_entries_up_to(
-        max_level, max_dim
-    )
+    requested = selection.named(irreps, couplings)
+    requested |= selection.irrep_entries_up_to(max_level, max_dim)
     requested |= selection.coupling_entries_up_to(max_coupling_level)
     if not requested:
         raise InputError(

@@ -234,7 +234,7 @@ def test_a_task_run_twice_keeps_the_first_file(folder, monkeypatch):
 @pytest.mark.parametrize(("memory", "most"), [(1, 1), (2**40, 4)])
 def test_tasks_in_flight_fit_the_memory(monkeypatch, memory, most):
     monkeypatch.setattr(scheduling, "available_memory", lambda: memory)
-    monkeypatch.setattr(tasks, "batches", lambda irreps: [[irrep] for irrep in irreps])
+    monkeypatch.setattr(tasks, "entries_by_task", lambda irreps: [[irrep] for irrep in irreps])
     submitted, done, in_flight = [], [0], []
 
     class Counting(ThreadPoolExecutor):

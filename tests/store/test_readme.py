@@ -145,7 +145,7 @@ def test_an_older_text_is_sound_and_is_replaced_by_the_next_writer(built, versio
     if not notes:
         report = audit(readme.parent, jobs=1)
         assert (report.faults, report.notes, readme.read_bytes()) == ((), (), older)
-    build(readme.parent, 1)
+    build(readme.parent, irreps=[(7, 0)])
     assert readme.read_bytes() == (built / "README.txt").read_bytes() + notes
 
 
