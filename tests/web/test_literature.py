@@ -142,6 +142,11 @@ def test_cartesian_octet_is_minus_i_times_gell_manns_structure_constants(tab):
     assert found == wanted
 
 
+def test_the_gluons_matrices_say_how_rows_count_among_gell_manns_indices(tab):
+    caption = tab.go("#/irrep/8?basis=cartesian&matrix=F1").tables(".grid")[0][0]
+    assert caption.endswith("with b = row + 1 and c = column + 1")
+
+
 @pytest.mark.parametrize("start", ["#/", "#/irrep/3", "#/irrep/8?basis=de-swart"])
 def test_gell_manns_matrices_are_one_visible_step_away(tab, start):
     assert tab.go(start).sees("#textbook") and len(tab.texts("#textbook a")) == 2

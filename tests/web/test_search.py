@@ -37,9 +37,11 @@ def test_search_reads_every_spelling_that_python_reads(tab):
 
 def test_search_finds_no_irrep_in_what_python_refuses(tab):
     texts = [text for texts in REFUSED.values() for text in texts]
-    found = addresses_found(tab, [*texts, *AMBIGUOUS, "constructor"])
+    # The page itself prints a dimension as 1,000, and never a pair.
+    ambiguous = {text: both for text, both in AMBIGUOUS.items() if text != "1,000"}
+    found = addresses_found(tab, [*texts, *ambiguous, "constructor"])
     assert [text for text, address in found.items() if address.startswith("#/irrep")] == []
-    for text, (dimension, other) in AMBIGUOUS.items():
+    for text, (dimension, other) in ambiguous.items():
         answer = tab.search(text).text()
         assert f"Write {dimension} for the dimension" in answer and other in answer
 
@@ -61,6 +63,7 @@ def test_dimension_as_the_page_prints_it_finds_its_irrep(visit, tab, tmp_path):
     # An atlas that lists neither cannot tell which is meant.
     assert "Write 1331 for the dimension, or (1,331)" in tab.search("1,331").text()
     assert tab.search("1,030,301").address == "#/irrep/100,100"
+    assert tab.search("4,096").address == "#/irrep/15,15"
     assert tab.search("1,728").address == "#/irrep/11,11"
 
 

@@ -70,7 +70,9 @@ function adviceFor(availability, keys) {
     const command = isIrrep
       ? `su3cat export ${keys[0]} --generate -o ${stem}.h5`
       : `su3cat couple ${keys.join(" ")} --generate -o ${stem}.csv`;
-    return ["With su3-catalog installed, this computes them and writes them to a file:", command];
+    const words =
+      "With su3-catalog installed, this writes them to a file, which may take gigabytes";
+    return [isIrrep ? `${words}:` : `${words}. For one term alone, add --into IRREP:`, command];
   }
   const words = "The product is very large. With su3-catalog installed, this lists its terms:";
   return [words, `su3cat product ${keys.join(" ")}`];

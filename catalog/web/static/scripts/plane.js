@@ -19,8 +19,10 @@ function nameInDisc(irrep, radius) {
   const digitWidth = size / 2;
   const start = (-digits.length * digitWidth) / 2;
   const length = digits.length * digitWidth;
+  // In a wide font, narrower spacing alone would print the digits over each other.
+  const fit = { textLength: length, lengthAdjust: "spacingAndGlyphs" };
   return [
-    svg("text", { class: "name", "font-size": size, textLength: length }, digits),
+    svg("text", { class: "name", "font-size": size, ...fit }, digits),
     primes && svg("text", { class: "primes", "font-size": size, x: -start }, primes),
     hasBar && svg("path", { class: "overbar", d: `M${start} ${-0.52 * size}h${length}` }),
   ];

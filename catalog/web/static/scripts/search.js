@@ -31,12 +31,13 @@ const KEYS = /^(?:0|[1-9]\d*),(?:0|[1-9]\d*)(?:x(?:0|[1-9]\d*),(?:0|[1-9]\d*))?$
 function dimensionOrPair(text) {
   const digits = text.replaceAll(",", "");
   const [p, q, ...more] = text.split(",").map(Number);
-  if (more.length > 0 || p + q > atlas.maxLevel) return parseIrrep(digits);
+  const mayBeAPair = more.length === 0 && text === `${p},${q}` && p + q <= atlas.maxLevel;
+  if (!mayBeAPair) return parseIrrep(digits);
   const dim = Number(digits);
   const listsDimension = listedIrreps.some((irrep) => irrep.dim === dim);
   const listsPair = listedIrreps.some((irrep) => irrep.key === text);
   if (listsDimension && !listsPair) return parseIrrep(digits);
-  const isOnlyAPair = text === `${p},${q}` && pairsOfDimension(dim).length === 0;
+  const isOnlyAPair = pairsOfDimension(dim).length === 0;
   if (isOnlyAPair || (listsPair && !listsDimension)) return [p, q];
   throw new SpellingError(
     `It could be a dimension or a pair. Write ${digits} for the dimension, or (${p},${q}).`,

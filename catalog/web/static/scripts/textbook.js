@@ -79,6 +79,8 @@ export function textbookComment({ key }, basis) {
 export function textbookName({ key }, basis, [letter, a]) {
   if (letter !== "F") return null;
   if (key === TRIPLET && basis.id !== "paper") return math(symbol("λ", a), "/2");
-  if (key === OCTET && basis.id === "cartesian") return math("−", symbol("i f", `${a}bc`));
+  if (key === OCTET && basis.id === "cartesian") {
+    return [math("−", symbol("i f", `${a}bc`)), ", with b = row + 1 and c = column + 1"];
+  }
   return null;
 }

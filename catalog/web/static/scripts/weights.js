@@ -23,6 +23,7 @@ import { particleName, withMinus } from "./typeset.js";
 const PLOT = { width: 540, height: 480, left: 58, right: 530, top: 26, bottom: 436, margin: 36 };
 const LARGEST_UNIT = 190;
 const MOST_TICKS = 9;
+const MOST_LONG_TICKS = 6; // side by side on a phone, where they have two digits or a fraction
 const TICK_GAP = 11;
 const WIDEST_CHARACTER = 15; // of a tick, on a phone and in a wide font
 const MOST_RINGS = 3;
@@ -85,9 +86,10 @@ function scaleFor(sigmas, ys) {
 /**
  * A few evenly spaced values, among them the one nearest to zero.
  * @param {Sixths[]} values Rising.
+ * @param {number} [most]
  */
-function ticksAmong(values) {
-  const needed = values.length / MOST_TICKS;
+function ticksAmong(values, most = MOST_TICKS) {
+  const needed = values.length / most;
   const every = needed <= 1 ? 1 : 2 * Math.ceil(needed / 2);
   const sizes = values.map(Math.abs);
   const origin = sizes.indexOf(Math.min(...sizes));
@@ -103,7 +105,8 @@ function weightAxes(sigmas, ys, scale) {
   const { left, right, top, bottom } = PLOT;
   /** @param {Sixths} value */
   const text = (value) => withMinus(labelText(value));
-  const across = ticksAmong(sigmas).map((sigma) => [
+  const most = sigmas.length > 2 * MOST_TICKS ? MOST_LONG_TICKS : MOST_TICKS;
+  const across = ticksAmong(sigmas, most).map((sigma) => [
     svg("path", { class: "axis", d: `M${scale.x(sigma)} ${bottom}v6` }),
     svg("text", { class: "tick", x: scale.x(sigma), y: bottom + 21 }, text(sigma)),
   ]);
