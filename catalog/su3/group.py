@@ -197,8 +197,10 @@ def _not_in_the_group(
 
     line = "W, _, Vh = np.linalg.svd(U); U = W @ Vh"
     if not _takes_any_unitary(p, q):
-        if unitarity <= _TOLERANCE or determinant > _TOLERANCE_FOR_ADVICE:
+        if unitarity <= _TOLERANCE:
             return InputError(f"{fault}. {_advice_for_u3(p, q)}")
+        if determinant > _TOLERANCE_FOR_ADVICE:
+            return InputError(f"{fault}. {_advice_for_u3(p, q)}. If it was rounded, first: {line}")
         line += f" / np.linalg.det(W @ Vh){'[..., None, None]' if place else ''} ** (1/3)"
     return InputError(f"{fault}. If it was only rounded, this gives the nearest that is: {line}")
 

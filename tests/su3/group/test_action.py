@@ -293,6 +293,15 @@ def test_only_bosons_have_occupations_and_take_a_phase():
         generate(2, 0).D(TRITTER * np.sqrt(3))
 
 
+def test_one_refusal_tells_all_that_a_rounded_tritter_needs_in_the_octet():
+    rep, typed = generate("8"), {"np": np, "U": TRITTER.round(4)}
+    with pytest.raises(InputError, match="Divide it by r") as caught:
+        rep.D(typed["U"])
+    exec(str(caught.value).split(": ")[-1], typed)
+    special = typed["U"] / np.linalg.det(typed["U"]) ** (1 / 3)
+    assert np.trace(rep.D(special)) == pytest.approx(abs(np.trace(TRITTER)) ** 2 - 1, abs=1e-3)
+
+
 @pytest.mark.parametrize(("name", "exact"), [("10", TRITTER), ("8", V), ("8", HARD[-4:])])
 def test_the_refusal_of_four_digits_gives_the_line_that_mends_them(name, exact):
     rep, typed = generate(name), {"np": np, "U": exact.round(4)}
