@@ -42,7 +42,10 @@ def export(
     coupling: Products = None,
     basis: Annotated[
         str | None,
-        Option(metavar=BASIS_NAMES, help="Default: de-swart for a table's convention, else paper."),
+        Option(
+            metavar=BASIS_NAMES,
+            help="Default: paper, or in a .h5 or .csv de-swart for a table's convention.",
+        ),
     ] = None,
     convention: Convention = None,
     generators: Annotated[str, Option(metavar="TUV|F", help="T, U, V or the hermitian F.")] = "TUV",

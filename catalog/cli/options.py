@@ -88,7 +88,11 @@ Basis = Annotated[
 ]
 Convention = Annotated[
     str | None,
-    Option(metavar="C", help="catalog, de-swart (or pdg), or draayer-akiyama. Default: catalog."),
+    Option(
+        metavar="C",
+        help="catalog, de-swart (or pdg), or draayer-akiyama. "
+        "Default: catalog, unless the basis is de-swart.",
+    ),
 ]
 Generate = Annotated[bool, Option("--generate", help="Compute it, and use no catalog.")]
 

@@ -197,8 +197,7 @@ def export_selection(
     )
     if not selection and cat is not None and _is_single_file(file):
         whole = cat.select()
-        exchanged = [(second, first) for first, second in whole.couplings]
-        selection = Selection(whole.irreps, couplings=(*whole.couplings, *exchanged))
+        selection = Selection(whole.irreps, couplings=whole.couplings).in_both_orders()
     if not selection:
         raise InputError(
             "Nothing to export. Name an irrep, or give --max-level N (max_level=). Only a catalog "

@@ -10,17 +10,19 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from catalog import costs
+from catalog.errors import LimitError
 from catalog.formats.contents import LABEL_NAMES, most_entries
 from catalog.formats.output_file import Job
 from catalog.formats.payload import Fractions
 from catalog.limits import Budget
-from catalog.store.entries import CouplingEntry
+from catalog.store.entries import CouplingEntry, irreps_among
+from catalog.store.selection import Selection
 from catalog.su3.arrays import Ints, index_type
 from catalog.su3.coupling.coupling import Coupling, isoscalar_table_of
 from catalog.su3.coupling.layout import Layout
@@ -28,6 +30,7 @@ from catalog.su3.coupling.matrix import Isometry, count_entries
 from catalog.su3.coupling.terms import chosen_terms, pair_text
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.matrices.bases import has_labels
+from catalog.su3.matrices.operators import NAMES
 from catalog.su3.matrices.representation import Representation, shared_arrays
 from catalog.version import SOURCE, __version__
 
@@ -67,47 +70,9 @@ class SingleFile:
 
     def job(self, target: Path, budget: Budget) -> Job:
         """Estimate the work of writing it, and refuse it as soon as that is over the `budget`."""
-        seconds: dict[Irrep | Pair, float] = {}
-        size = 0
-        for irrep in self.irreps:
-            seconds[irrep], own_size = self._estimate_irrep(irrep)
-            budget.add_time(seconds[irrep])
-            size += own_size
-        estimate = cache(partial(self._estimate_product, budget))  # both orders cost the same
-        # With the largest first, a refusal comes before many products have been counted.
-        for pair in sorted(self.products, key=lambda pair: -pair[0].dim * pair[1].dim):
-            seconds[pair], own_size = estimate(*sorted(pair))
-            budget.add_time(seconds[pair])
-            size += own_size
+        estimate = _Estimate(self.generators, self.basis)
+        seconds, size = estimate.of_file(self.irreps, self.products, budget)
         return Job(target, partial(self._write, seconds), size, sum(seconds.values()))
-
-    def _estimate_irrep(self, irrep: Irrep) -> tuple[float, int]:
-        """Return the seconds and the bytes that an irrep takes."""
-        entries = most_entries(irrep, self.generators, self.basis)
-        matrices = len(self.generators) + 1  # the labels are a group of four arrays too
-        size = entries * (_BYTES_PER_ENTRY + _BYTES_PER_IMAGINARY_PART * self._is_complex(irrep))
-        size += irrep.dim * _BYTES_PER_STATE + matrices * _BYTES_PER_MATRIX
-        seconds = entries * costs.SECONDS_PER_EXPORTED_ENTRY[".h5"]
-        return seconds + matrices * costs.SECONDS_PER_EXPORTED_GROUP, size
-
-    def _is_complex(self, irrep: Irrep) -> bool:
-        return "F2" in self.generators or not has_labels(irrep, self.basis)
-
-    def _estimate_product(self, budget: Budget, first: Irrep, second: Irrep) -> tuple[float, int]:
-        """Return the seconds and the bytes that a product takes, unless a copy is too large."""
-        layout = Layout(first, second, chosen_terms(first, second, None))
-        copies = len(layout.copies)
-        entries = count_entries(layout, slice(0, copies), self.basis)
-        # A copy's share of the coefficients is at most about its share of the states.
-        largest = entries * max(term.dim for term in layout.terms) / (first.dim * second.dim)
-        what = f"The largest copy in {pair_text(first, second)}"
-        budget.check_memory(largest * _BYTES_PER_ENTRY_IN_MEMORY, what)
-        is_complex = not all(has_labels(r, self.basis) for r in (first, second, *layout.terms))
-        size = entries * (_BYTES_PER_ENTRY + _BYTES_PER_IMAGINARY_PART * is_complex)
-        seconds = _seconds_for_factors(first, second)
-        seconds += entries * costs.SECONDS_PER_EXPORTED_COEFFICIENT
-        seconds += copies * costs.SECONDS_PER_EXPORTED_GROUP
-        return seconds, size + copies * _BYTES_PER_MATRIX
 
     def _write(self, seconds: dict[Irrep | Pair, float], path: Path) -> Fractions:
         from catalog.store.h5.exports import exported_file  # h5py is slow to load
@@ -129,6 +94,69 @@ class SingleFile:
             file.add_text("source", SOURCE)
             file.add_text("fingerprint", self.fingerprint())
             file.add_text("description", _DESCRIPTION)
+
+
+class _Estimate(NamedTuple):
+    """The time and the room that such a file takes."""
+
+    generators: Sequence[str]
+    basis: str
+
+    def of_file(
+        self, irreps: Sequence[Irrep], products: Sequence[Pair], budget: Budget
+    ) -> tuple[dict[Irrep | Pair, float], int]:
+        """Return the seconds for each entry, and the bytes of all."""
+        seconds: dict[Irrep | Pair, float] = {}
+        size = 0
+        for irrep in irreps:
+            seconds[irrep], own_size = self._of_irrep(irrep)
+            budget.add_time(seconds[irrep])
+            size += own_size
+        estimate = cache(partial(self._of_product, budget))  # both orders cost the same
+        # With the largest first, a refusal comes before many products have been counted.
+        for pair in sorted(products, key=lambda pair: -pair[0].dim * pair[1].dim):
+            seconds[pair], own_size = estimate(*sorted(pair))
+            budget.add_time(seconds[pair])
+            size += own_size
+        return seconds, size
+
+    def _of_irrep(self, irrep: Irrep) -> tuple[float, int]:
+        """Return the seconds and the bytes that an irrep takes."""
+        entries = most_entries(irrep, self.generators, self.basis)
+        matrices = len(self.generators) + 1  # the labels are a group of four arrays too
+        size = entries * (_BYTES_PER_ENTRY + _BYTES_PER_IMAGINARY_PART * self._is_complex(irrep))
+        size += irrep.dim * _BYTES_PER_STATE + matrices * _BYTES_PER_MATRIX
+        seconds = entries * costs.SECONDS_PER_EXPORTED_ENTRY[".h5"]
+        return seconds + matrices * costs.SECONDS_PER_EXPORTED_GROUP, size
+
+    def _is_complex(self, irrep: Irrep) -> bool:
+        return "F2" in self.generators or not has_labels(irrep, self.basis)
+
+    def _of_product(self, budget: Budget, first: Irrep, second: Irrep) -> tuple[float, int]:
+        """Return the seconds and the bytes that a product takes, unless a copy is too large."""
+        layout = Layout(first, second, chosen_terms(first, second, None))
+        copies = len(layout.copies)
+        entries = count_entries(layout, slice(0, copies), self.basis)
+        # A copy's share of the coefficients is at most about its share of the states.
+        largest = entries * max(term.dim for term in layout.terms) / (first.dim * second.dim)
+        what = f"The largest copy in {pair_text(first, second)}"
+        budget.check_memory(largest * _BYTES_PER_ENTRY_IN_MEMORY, what)
+        is_complex = not all(has_labels(r, self.basis) for r in (first, second, *layout.terms))
+        size = entries * (_BYTES_PER_ENTRY + _BYTES_PER_IMAGINARY_PART * is_complex)
+        seconds = _seconds_for_factors(first, second)
+        seconds += entries * costs.SECONDS_PER_EXPORTED_COEFFICIENT
+        seconds += copies * costs.SECONDS_PER_EXPORTED_GROUP
+        return seconds, size + copies * _BYTES_PER_MATRIX
+
+
+def is_within_limits(selection: Selection, basis: str) -> bool:
+    """Tell whether a selection could be written, given enough disk."""
+    irreps = irreps_among(selection.entries())
+    try:
+        _Estimate(NAMES, basis).of_file(irreps, selection.products(), Budget("Writing", ""))
+    except LimitError:
+        return False
+    return True
 
 
 def _seconds_for_factors(first: Irrep, second: Irrep) -> float:

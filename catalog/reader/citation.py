@@ -117,29 +117,40 @@ def cite_stored(folder: Folder, records: Records, chosen: Selection, signs: Sign
             f"Add to it: {folder.command('build 10')}"
         )
     fingerprint = catalog_fingerprint(cited.values())
-    return _citation(chosen or Selection.covering(cited), fingerprint, signs)
+    return _citation(chosen or Selection.covering(cited).in_both_orders(), fingerprint, signs)
 
 
 def _software_alone(signs: SignChoice) -> str:
     """Cite no numbers. A basis or convention that was named still says which signs were used."""
     if signs == SignChoice():
         return _bibtex("su3catalog", {})
-    note = (
-        rf"Used with the basis \texttt{{{signs.basis_for_labels()}}} "
+    return _bibtex("su3catalog", {"note": f"Used with {_signs_in_tex(signs)}"})
+
+
+def _signs_in_tex(signs: SignChoice) -> str:
+    return (
+        rf"the basis \texttt{{{signs.basis_for_labels()}}} "
         rf"and the convention \texttt{{{signs.convention}}}"
     )
-    return _bibtex("su3catalog", {"note": note})
 
 
 def _citation(chosen: Selection, fingerprint: str, signs: SignChoice) -> str:
+    from catalog.formats.single_file import is_within_limits  # loads SciPy
+
     shortest = Selection.covering(chosen.entries())
     short_fingerprint = fingerprint[:8]
-    command = _export_command(_with_factors_of(chosen, shortest), signs, short_fingerprint)
+    used = _with_factors_of(chosen, shortest)
+    if is_within_limits(used, signs.basis_for_labels()):
+        command = _export_command(used, signs, short_fingerprint)
+        effect = "writes the numbers used"
+    else:
+        command = f"su3cat build {used}"
+        effect = f"stores the numbers used, to be read with {_signs_in_tex(signs)}"
     digits = r"\allowbreak ".join(wrap(fingerprint, _DIGITS_UNBROKEN))
     fields = {
         # Most styles print only the note. Their full stop must not cling to the command.
         "note": (
-            rf"The command \texttt{{{_in_tex(command)}}} writes the numbers used, "
+            rf"The command \texttt{{{_in_tex(command)}}} {effect}, "
             rf"whose fingerprint is \texttt{{{digits}}}"
         ),
         "command": command,

@@ -169,10 +169,13 @@ class Selection:
 
     def entries(self) -> set[Entry]:
         """Return every entry that is named or within a bound, whether it is stored or not."""
-        within = irrep_entries_up_to(self.max_level, None) | coupling_entries_up_to(
-            self.max_coupling_level
-        )
-        return self.named() | within
+        irreps = irrep_entries_up_to(self.max_level, None)
+        return self.named() | irreps | coupling_entries_up_to(self.max_coupling_level)
+
+    def in_both_orders(self) -> Self:
+        """Name each product with its factors exchanged too, as a whole catalog serves it."""
+        exchanged = {(second, first) for first, second in self.couplings}
+        return replace(self, couplings=tuple(sorted({*self.couplings, *exchanged})))
 
     def products(self) -> list[tuple[Irrep, Irrep]]:
         """List each named product in its own order of factors, and those of the bound in both."""

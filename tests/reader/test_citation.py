@@ -50,7 +50,7 @@ def test_the_fingerprint_is_the_archives_and_survives_growth(coupled, selection)
     bibtex = cat.cite(**selection)
     pack("used.zip", "mine", **selection)
     assert field(bibtex, "fingerprint") == Catalog("used.zip").fingerprint
-    assert Catalog("used.zip").cite() == bibtex
+    assert field(Catalog("used.zip").cite(), "selection") == field(bibtex, "selection")
 
     build("mine", 5, couplings=["10x10"])
     words = field(bibtex, "selection")
@@ -61,7 +61,8 @@ def test_the_fingerprint_is_the_archives_and_survives_growth(coupled, selection)
     }
     irreps = words.split("--")[0].split()
     couplings = re.findall(r"--coupling (\S+)", words)
-    assert cat.cite(irreps=irreps, couplings=couplings, **bounds) == bibtex != cat.cite()
+    again = field(cat.cite(irreps=irreps, couplings=couplings, **bounds), "fingerprint")
+    assert again == field(bibtex, "fingerprint") != field(cat.cite(), "fingerprint")
 
 
 @pytest.mark.parametrize(
@@ -118,6 +119,21 @@ def test_signs_change_neither_the_fingerprint_nor_the_selection():
     assert field(one, "note") != field(other, "note")
     assert field(one, "fingerprint") == field(other, "fingerprint")
     assert field(one, "selection") == field(other, "selection") == "--coupling 1,0x1,1"
+
+
+def test_a_whole_catalog_is_cited_with_both_orders_of_its_factors():
+    build("su3", couplings=["10x8"], jobs=1)
+    assert "--coupling 1,1x3,0 --coupling 3,0x1,1" in field(Catalog("su3").cite(), "command")
+
+
+def test_what_is_too_large_to_export_is_cited_by_the_command_that_builds_it(su3cat, monkeypatch):
+    monkeypatch.setenv("SU3_MAX_GB", "0.002")
+    su3cat("export --coupling 20,0x18,0 --generate -o x.h5", 2)
+    bibtex = cite(couplings=["20,0x18,0"], convention="pdg")
+    assert field(bibtex, "command") == "su3cat build --coupling 20,0x18,0"
+    assert r"basis \texttt{de-swart} and the convention \texttt{de-swart}" in field(bibtex, "note")
+    su3cat("build --coupling 20,0x18,0 -C theirs")
+    assert Catalog("theirs").fingerprint == field(bibtex, "fingerprint")
 
 
 def test_the_note_keeps_tex_from_joining_two_hyphens():

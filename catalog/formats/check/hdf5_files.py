@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from catalog.errors import InputError
+from catalog.files import quoted
 from catalog.store.h5.foreign import ForeignGroup, root_group
 from catalog.su3.irreps.irrep import Irrep
 from catalog.su3.verification.inputs import (
@@ -29,22 +30,22 @@ def read_generators(path: Path, find: Finder) -> ParsedInput:
             raise InputError(
                 "it holds a coupling, not generators. su3cat verify checks its catalog"
             )
-        exported = _exported_irrep(root)
+        exported = _exported_irrep(root, path)
         parsed = _search(root, find)
         return parsed._replace(claim=parsed.claim or exported)
 
 
-def _exported_irrep(root: ForeignGroup) -> Irrep | None:
+def _exported_irrep(root: ForeignGroup, path: Path) -> Irrep | None:
     """Return the irrep of an exported file, or None for any other file. Refuse one of several."""
     if "fingerprint" not in root.shapes:
         return None
     groups = [match for name in root.members if (match := _IRREP.fullmatch(name))]
     if len(groups) > 1:
         named = first_few([group[0] for group in groups], _MOST_NAMED)
-        p, q = groups[-1].groups()
+        last = groups[-1][0]
         raise InputError(
-            f"it holds {len(groups):,} irreps ({named}), and a check takes one. Export one alone, "
-            f"as in: su3cat export {p},{q} -o p{p}q{q}.h5"
+            f"it holds {len(groups):,} irreps ({named}), and a check takes one. Copy one to a file "
+            f"of its own, as in: h5copy -i {quoted(path)} -s {last} -o {last}.h5 -d {last}"
         )
     if not groups and any(map(_COUPLING.fullmatch, root.members)):
         raise InputError("it holds only coefficients of couplings, and no generators")
