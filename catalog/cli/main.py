@@ -250,12 +250,16 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
     gc.set_threshold(100_000)  # so would collecting garbage throughout the imports
     logging.disable()  # Dask logs a traceback for failures that end here as one line
-    os.environ["PYTHONSAFEPATH"] = "1"  # no child imports from a stranger's working folder
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed, so this takes its descriptor too
+            setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, _stop)  # a closed terminal, unless nohup ignores that
     sys.unraisablehook = _stop_again
     status = run(sys.argv[1:])
     gc.freeze()  # spares the exit a last collection over every loaded module

@@ -22,7 +22,7 @@ from catalog.execution.machine import available_memory, usable_cores
 from catalog.execution.workers import CrashError, WorkerPool, call_again_alone, death_error
 
 _BYTES_PER_WORKER = 100 * 2**20
-_WORTH_WORKERS = 200_000  # less work is done before workers would have started
+_WORTH_WORKERS = 800_000  # less work is done before workers would have started
 _SHARE_OF_MEMORY = 0.7
 _REMOTE_WINDOW = 256
 
@@ -163,7 +163,8 @@ class Runner:
             return False
         if self.jobs is not None:
             return self.jobs > 1
-        return sum(task.work for task in tasks) >= _WORTH_WORKERS
+        may_crash = any(task.if_it_crashes for task in tasks)
+        return may_crash or sum(task.work for task in tasks) >= _WORTH_WORKERS
 
     def _new_pool(self, tasks: int, modules: Iterable[str] = ()) -> WorkerPool:
         affordable = max(1, available_memory() // (3 * _BYTES_PER_WORKER))

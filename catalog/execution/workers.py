@@ -5,6 +5,7 @@ They are loky's, which neither forks nor imports the caller's main module again.
 
 import faulthandler
 import gc
+import io
 import multiprocessing
 import os
 import re
@@ -14,11 +15,13 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from importlib import import_module
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from catalog.caching import CACHE_LOCK
 from catalog.errors import WorkerError
 
 if TYPE_CHECKING:
@@ -36,11 +39,14 @@ _ENVIRONMENT = {
     "MALLOC_TRIM_THRESHOLD_": str(2**28),
     # Tasks differ in size by gigabytes, which loky would take for a leak.
     "LOKY_MAX_MEMORY_LEAK_SIZE": str(2**60),
-    # The working folder may be a stranger's, so no module comes from it.
-    "PYTHONSAFEPATH": "1",
+}
+# For the workers, and also for the two processes that loky starts to clean up after a kill.
+_ENVIRONMENT_OF_ALL = {
+    "PYTHONSAFEPATH": "1",  # the working folder may be a stranger's, so no module comes from it
+    "PYTHONWARNINGS": "ignore:resource_tracker",  # which would report that it has cleaned up
 }
 
-_in_a_worker = False
+_crash_log: int | None = None  # in a worker, the file descriptor for its last traceback
 
 
 class CrashError(WorkerError):
@@ -65,15 +71,20 @@ class WorkerPool(Executor):
         from loky import ProcessPoolExecutor
 
         try:
-            with _allowed_children():
-                self._executor = ProcessPoolExecutor(
-                    self.jobs, initializer=_set_up, initargs=self._setup, env=_ENVIRONMENT
-                )
-                self._executor.submit(int)  # the first task starts the workers
+            with _starting_processes():
+                with _terminal_signals_blocked():
+                    self._executor = ProcessPoolExecutor(
+                        self.jobs, initializer=_set_up, initargs=self._setup, env=_ENVIRONMENT
+                    )
+                    if sys.platform != "win32":
+                        resource_tracker.ensure_running()
+                with _terminal_signals_blocked():  # again, since a tracker's start unblocks Ctrl-C
+                    self._executor.submit(int)  # the first task starts the workers
         except OSError as error:
             raise WorkerError(
                 f"Cannot start a worker process: {error}. "
-                "Check the limits on processes, open files and memory (ulimit -a)"
+                "Check the limits on processes, open files and memory (ulimit -a), and on Linux "
+                "that /dev/shm is writable. With --jobs 1, build and verify need no worker"
             ) from error
 
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
@@ -93,25 +104,46 @@ class WorkerPool(Executor):
 
 
 @contextmanager
-def _allowed_children() -> Iterator[None]:
-    """Let a worker of the user's own pool start ours, which it cannot leave orphaned."""
-    process = multiprocessing.current_process()
-    was_daemon = process.daemon
-    process.daemon = False
-    try:
+def _starting_processes() -> Iterator[None]:
+    """Put this process in the state in which loky can start others safely, for the block."""
+    with CACHE_LOCK, ExitStack() as restore:  # so that no thread or fork keeps that state
+        for name, value in _ENVIRONMENT_OF_ALL.items():
+            if name in os.environ:
+                restore.callback(os.environ.update, {name: os.environ[name]})
+            else:
+                restore.callback(os.environ.pop, name)
+            os.environ[name] = value
+        # A worker of the user's own pool is denied children, lest it orphan them. Ours end too.
+        process = multiprocessing.current_process()
+        restore.callback(setattr, process, "daemon", process.daemon)
+        process.daemon = False
+        # Without a console the streams are None, and loky flushes them.
+        if sys.stdout is None:
+            restore.enter_context(redirect_stdout(io.StringIO()))
+        if sys.stderr is None:
+            restore.enter_context(redirect_stderr(io.StringIO()))
         yield
-    finally:
-        process.daemon = was_daemon
+
+
+@contextmanager
+def _terminal_signals_blocked() -> Iterator[None]:
+    """Keep Ctrl-C and a hang-up from the processes that the block starts. The parent ends them."""
+    with ExitStack() as restore:
+        if sys.platform != "win32":
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
+            restore.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
 
 
 def _set_up(from_parent: "Connection", modules: list[str], crash_log: str) -> None:
     """Prepare a new worker."""
-    global _in_a_worker
-    _in_a_worker = True
+    global _crash_log
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     threading.Thread(target=_end_with_parent, args=[from_parent], daemon=True).start()
-    os.dup2(os.open(crash_log, os.O_WRONLY), sys.stderr.fileno())
-    faulthandler.enable()
+    _crash_log = os.open(crash_log, os.O_WRONLY)
+    faulthandler.enable(_crash_log)
+    if sys.stderr is not None:
+        os.dup2(_crash_log, sys.stderr.fileno())  # where a library prints as it crashes
     gc.set_threshold(100_000)  # collecting throughout the imports would only slow them
     for module in modules:
         import_module(module)
@@ -131,14 +163,14 @@ def deadline(seconds: float) -> Iterator[None]:
     Windows has only the wall clock.
     """
     with ExitStack() as stack:
-        if _in_a_worker and hasattr(signal, "setitimer"):
+        if _crash_log is not None and hasattr(signal, "setitimer"):
             signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
-            faulthandler.register(signal.SIGVTALRM, chain=True)
+            faulthandler.register(signal.SIGVTALRM, _crash_log, chain=True)
             stack.callback(faulthandler.unregister, signal.SIGVTALRM)
             signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
             stack.callback(signal.setitimer, signal.ITIMER_VIRTUAL, 0)
-        elif _in_a_worker:
-            faulthandler.dump_traceback_later(seconds, exit=True)
+        elif _crash_log is not None:
+            faulthandler.dump_traceback_later(seconds, file=_crash_log, exit=True)
             stack.callback(faulthandler.cancel_dump_traceback_later)
         yield
 

@@ -133,16 +133,20 @@ def _inspect(
         if entry in stored and hashes.get(entry, record.sha256) == record.sha256
     }
     hashed = {entry: digest for entry, digest in hashes.items() if entry not in outcomes}
-    unhashed = stored - hashed.keys() - outcomes.keys()
-    meter = Meter(tasks.work([*hashed, *unhashed]), progress)
-    for run in (
-        runner.run(tasks.inspecting(folder, hashed, exact), *_shared_file(folder, stored)),
-        runner.run_isolated(tasks.inspecting_unhashed(folder, unhashed, exact)),
-    ):
-        with run as results:
-            for entry, outcome in results:
+    singly = stored - hashed.keys() - outcomes.keys()  # those with no hash, for a start
+    meter = Meter(tasks.work([*hashed, *singly]), progress)
+    batches = tasks.inspecting(folder, hashed, exact)
+    with runner.run(batches, *_shared_file(folder, stored)) as results:
+        for entry, outcome in results:
+            if outcome == tasks.CRASH:
+                singly.add(entry)
+            else:
                 outcomes[entry] = outcome
                 meter.done(entry)
+    with runner.run_isolated(tasks.inspecting_singly(folder, singly, exact, hashed)) as results:
+        for entry, outcome in results:
+            outcomes[entry] = outcome
+            meter.done(entry)
     return dict(sorted(outcomes.items()))
 
 

@@ -44,7 +44,9 @@ def adopt(writer: Writer, sizes: Sizes, runner: Runner) -> set[Entry]:
         if writer.folder.is_removing():
             announce(f"An interrupted remove had not yet deleted {in_ranges(strays)}, which stay")
         writer.begin()
-        with runner.run_isolated(tasks.inspecting_unhashed(writer.folder, strays)) as results:
+        with runner.run_isolated(
+            tasks.inspecting_singly(writer.folder, strays, exact=False, hashes={})
+        ) as results:
             for entry, outcome in results:
                 if isinstance(outcome, Record):
                     writer.add(outcome)

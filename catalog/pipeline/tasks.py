@@ -20,7 +20,7 @@ from catalog.su3.irreps.labels import as_int
 _BATCH_ENTRIES = 8
 _BATCH_WORK = 200_000
 _PAIR_WORK = 2_000_000
-_CRASH = "it makes the HDF5 library crash or hang"
+CRASH = "it makes the HDF5 library crash or hang"
 
 
 def runner(
@@ -79,26 +79,30 @@ def building(
 
 
 def inspecting(folder: Folder, hashes: Mapping[Entry, str], exact: bool) -> list[Task]:
+    """Make tasks of several files each. A crash gives `CRASH` for all the files of its task.
+
+    The right hash does not rule a crash out, since a stranger can list any file's hash.
+    """
     tasks = []
     for batch in entries_by_task(hashes):
         call = partial(inspect_files, folder, {entry: hashes[entry] for entry in batch}, exact)
-        tasks.append(Task(batch, call, *_cost(batch, exact)))
+        tasks.append(Task(batch, call, *_cost(batch, exact), CRASH))
     return tasks
 
 
-def inspecting_unhashed(
-    folder: Folder, entries: Iterable[Entry], exact: bool = False
+def inspecting_singly(
+    folder: Folder, entries: Iterable[Entry], exact: bool, hashes: Mapping[Entry, str]
 ) -> list[Task]:
     """Make one task for each file, so that a crash names its cause."""
     tasks = []
     for entry in entries:
-        call = partial(inspect_files, folder, {entry: None}, exact)
-        tasks.append(Task([entry], call, *_cost([entry], exact), _CRASH))
+        call = partial(inspect_files, folder, {entry: hashes.get(entry)}, exact)
+        tasks.append(Task([entry], call, *_cost([entry], exact), CRASH))
     return tasks
 
 
 def inspecting_received(entry: Entry, image: bytes, its_sha256: str) -> Task:
-    return Task([entry], partial(_inspect_one, entry, image, its_sha256), *_cost([entry]), _CRASH)
+    return Task([entry], partial(_inspect_one, entry, image, its_sha256), *_cost([entry]), CRASH)
 
 
 def build_files(folder: LockedFolder, overwrite: dict[Entry, bool]) -> list[Record]:

@@ -1,13 +1,27 @@
 """The commands under limits, encodings and settings that users really have."""
 
 import json
+import os
+import shlex
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
-from tests.support import ENVIRONMENT, finished, limited, linux, posix, python, start
+from tests.support import (
+    ENVIRONMENT,
+    SU3CAT,
+    finished,
+    limited,
+    linux,
+    posix,
+    python,
+    start,
+    wait_until,
+)
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
@@ -17,14 +31,35 @@ def test_output_is_utf_8_whatever_the_locale(built, encoding):
     assert "holds p+q ≤ 4" in finished("show", "9,9", "-C", built, env=environment)[2]
 
 
-def test_no_worker_imports_from_the_working_folder(built):
+@posix
+@pytest.mark.parametrize("closed", [">&-", "2>&-"])
+def test_a_closed_stream_stops_no_build(closed):
+    command = f"{shlex.join(SU3CAT)} build 2 -j 2 --json {closed}"
+    result = subprocess.run(command, shell=True, env=ENVIRONMENT, capture_output=True, check=True)
+    assert closed == ">&-" or json.loads(result.stdout)["built"] == 6
+
+
+def test_a_program_without_a_console_can_have_workers():
+    code = "import sys, catalog; sys.stdout = sys.stderr = None; catalog.build('new', 2, jobs=2)"
+    assert python(code).returncode == 0
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGHUP"])
+def test_a_signal_while_the_workers_start_ends_in_one_line(name):
+    with start("build", 30, "-j", 2, start_new_session=True) as process:
+        wait_until(lambda: len(psutil.Process(process.pid).children()) >= 3)
+        os.killpg(process.pid, getattr(signal, name))
+        errors = process.communicate(timeout=60)[1]
+    assert "Traceback" not in errors and errors.splitlines()[-1].startswith("Stopped")
+
+
+def test_no_worker_imports_from_the_working_folder():
     for module in ("signal", "random", "loky", "threading", "multiprocessing"):
         Path(f"{module}.py").write_text("open('imported', 'w')")
-    command = "from catalog.cli.main import main; main()"
     Path("bin").mkdir()
-    Path("bin/su3cat").write_text(command)
-    arguments = [sys.executable, "bin/su3cat", "verify", "-j", "2", "-C", built]
-    subprocess.run(arguments, env=ENVIRONMENT, check=True)
+    Path("bin/script.py").write_text("import catalog; catalog.build('new', 2, jobs=2)")
+    subprocess.run([sys.executable, "bin/script.py"], env=ENVIRONMENT, check=True)
     assert not Path("imported").exists()
 
 

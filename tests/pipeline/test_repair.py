@@ -133,3 +133,17 @@ def test_seeded_flips_over_whole_files(tmp_path):
         for path in paths * 2
     ]
     assert sum(found) >= 8
+
+
+def test_a_listed_file_that_crashes_hdf5_is_named_and_no_other(folder, monkeypatch):
+    """A stranger can list the hash of any file. Here each worker crashes on the octet's."""
+    Path("site").mkdir()
+    Path("site/sitecustomize.py").write_text(
+        "import faulthandler, sys\n"
+        "def crash(event, arguments):\n"
+        "    if event == 'open' and str(arguments[0]).endswith('p1q1.h5'):\n"
+        "        faulthandler._sigsegv()\n"
+        "sys.addaudithook(crash)\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(Path("site").absolute()))
+    assert audit(folder).faults == (f"{file_of(1, 1)}: it makes the HDF5 library crash or hang",)
