@@ -183,7 +183,8 @@ def maintenance(options, scratch):
     folder = scratch / "maintenance"
     run(*SU3CAT, "build", 60, "-C", folder)
     run(*SU3CAT, "pack", f"{folder}.zip", "-C", folder)
-    on_one_core("store", [["all_eight", folder], ["archive", f"{folder}.zip"]], options.repeats)
+    lookups = [["all_eight", folder], ["isospin_singlets", folder], ["archive", f"{folder}.zip"]]
+    on_one_core("store", lookups, options.repeats)
     probes = ["opening", "comparing", "removing 1,1", "removing 30,30", "unpacking", "trimming 10"]
     for words in probes:
         name, *arguments = words.split()

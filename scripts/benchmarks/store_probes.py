@@ -42,6 +42,21 @@ def _milliseconds(call):
     return 1e3 * (time.perf_counter() - start)
 
 
+def isospin_singlets(path):
+    """Every state with s = 0, against the same through pandas and SQL."""
+    import pandas
+
+    cat = Catalog(path)
+    calls = {
+        "states, ms": lambda: cat.states(s=0),
+        "pandas, ms": lambda: pandas.read_sql("SELECT * FROM states WHERE s = 0", cat.engine),
+    }
+    return {
+        name: statistics.median(_milliseconds(call) for _ in range(9))
+        for name, call in calls.items()
+    }
+
+
 def all_eight(path):
     """All eight matrices of a large irrep at its first lookup, and of a small one again."""
     cat = Catalog(path)
