@@ -65,7 +65,7 @@ def test_matrix_market_loads_each_irrep_once(monkeypatch):
 def test_the_name_is_filled_in_for_one_irrep_too(su3cat):
     assert export("15", "new/p{p}q{q}.npz") == [Path("new/p2q1.npz")]
     assert su3cat("export 15 -o p{p}.h5").err == "Wrote p2.h5\n"
-    assert su3cat("plot 15 -o q{q}.svg").err == "Wrote q1.svg\n"
+    assert su3cat("plot 15 -o q{q}.svg").err.endswith("Wrote q1.svg\n")
     plot("3", file="q{q}.svg")
     assert all(map(os.path.exists, ["new/p2q1.npz", "p2.h5", "q1.svg", "q0.svg"]))
 

@@ -210,12 +210,12 @@ def test_an_unprivileged_user_reads_a_read_only_folder_that_others_have_locked(b
                 "import os, sys; from catalog import *\n"
                 "def use(path):\n"
                 "    cat = Catalog(path)\n"
-                "    print(cat['8'].Up.nnz, len(cat.states()), audit(path).ok)\n"
+                "    print(cat['8'].Up.nnz, len(cat.states()), audit(path, jobs=1).ok)\n"
                 "use(sys.argv[1])  # imports everything while the library is readable\n"
                 "build('warm', 0)\n"
                 "if os.getuid() == 0: os.setgid(65534); os.setuid(65534)\n"
                 "use(sys.argv[2])\n"
-                "print(build(sys.argv[2], 4).built, repair(sys.argv[2]))\n"
+                "print(build(sys.argv[2], 4).built, repair(sys.argv[2], jobs=1))\n"
                 "try: build(sys.argv[2], 5)\n"
                 "except StorageError as error: print(error)\n",
                 built,

@@ -277,7 +277,7 @@ def test_an_exported_h5_may_have_couplings_but_no_second_irrep(su3cat):
     su3cat("export 8 10 --generate -o two.h5")
     su3cat("export --coupling 3x3 --generate -o none.h5")
     assert verdict(check("one.h5")) == (True, Irrep(1, 1), "paper")
-    with pytest.raises(DamagedError, match=r"2 irreps \(p1q1, p3q0\).* su3cat export 3,0"):
+    with pytest.raises(DamagedError, match=r"2 irreps \(p1q1, p3q0\).* h5copy -i two.h5 -s p3q0"):
         check("two.h5")
     with pytest.raises(DamagedError, match="only coefficients"):
         check("none.h5")
