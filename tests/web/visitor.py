@@ -148,6 +148,7 @@ class Visitor:
 
     def download(self, within):
         """The name and the text of the file that a table's button saves."""
+        self.page.wait_for_timeout(120)  # Chromium drops the eleventh download within a second
         with self.page.expect_download() as download:
             self.page.locator(within).locator("button", has_text="Save as CSV").click()
         return download.value.suggested_filename, download.value.path().read_text("ascii")
