@@ -43,14 +43,18 @@ def test_the_citation_has_the_paper_and_this_release(built):
 
 @pytest.mark.parametrize(
     "selection",
-    [{}, {"irreps": ["15bar"], "max_level": 2}, {"max_coupling_level": 1, "couplings": ["8x15"]}],
+    [
+        {},
+        {"irreps": ["15bar"], "max_level": 2},
+        {"max_coupling_level": 1, "couplings": ["8x15", "15x8"]},
+    ],
 )
 def test_the_fingerprint_is_the_archives_and_survives_growth(coupled, selection):
     cat = Catalog(shutil.copytree(coupled, "mine"))
     bibtex = cat.cite(**selection)
     pack("used.zip", "mine", **selection)
     assert field(bibtex, "fingerprint") == Catalog("used.zip").fingerprint
-    assert field(Catalog("used.zip").cite(), "selection") == field(bibtex, "selection")
+    assert Catalog("used.zip").cite() == bibtex
 
     build("mine", 5, couplings=["10x10"])
     words = field(bibtex, "selection")
@@ -61,8 +65,8 @@ def test_the_fingerprint_is_the_archives_and_survives_growth(coupled, selection)
     }
     irreps = words.split("--")[0].split()
     couplings = re.findall(r"--coupling (\S+)", words)
-    again = field(cat.cite(irreps=irreps, couplings=couplings, **bounds), "fingerprint")
-    assert again == field(bibtex, "fingerprint") != field(cat.cite(), "fingerprint")
+    couplings += [product.split("x")[::-1] for product in couplings]  # a catalog serves both orders
+    assert cat.cite(irreps=irreps, couplings=couplings, **bounds) == bibtex != cat.cite()
 
 
 @pytest.mark.parametrize(
